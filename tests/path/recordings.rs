@@ -49,10 +49,12 @@ fn a_wrong_model_an_override_and_a_missing_mounting_do_not_bend_the_alignment() 
         .replace("kt = 800", "kt = 1600")
         .replace("[mounting]", "")
         .replace("x = \"-Fy\"\ny = \"-Fx\"\nz = \"Fz\"", "");
-    let folder = with_recording(&job, &Machine { overriding: 0.8, ..USUAL }.record(&pocket("pocket.nc")));
-    let found = json(folder.path(), &["path", "job.toml", "pocket.nc"]);
-    assert_within(2.0, number(&found["recordings"][0]["feed_percent"]), 80.0, "the override");
-    assert!(warns(&found, "times the predicted") && warns(&found, "x = -Fy and y = -Fx"), "{}", found["warnings"]);
+    for overriding in [0.5, 0.8] {
+        let folder = with_recording(&job, &Machine { overriding, ..USUAL }.record(&pocket("pocket.nc")));
+        let found = json(folder.path(), &["path", "job.toml", "pocket.nc"]);
+        assert_within(1.0, number(&found["recordings"][0]["feed_percent"]), 100.0 * overriding, "the override");
+        assert!(warns(&found, "times the predicted") && warns(&found, "x = -Fy and y = -Fx"), "{}", found["warnings"]);
+    }
 }
 
 fn assert_true_coefficients(fitted: &serde_json::Value, what: &str) {

@@ -98,7 +98,8 @@ impl Following {
             track,
             bins,
             times: Vec::new(),
-            coefficients: [1.0, 0.4, 0.0, 0.0, 0.0, 0.0],
+            // An edge rubs about as much as a chip of 0.02 mm, which counts at a low feed.
+            coefficients: [1.0, 0.4, 0.0, 0.02, 0.02, 0.0],
             cruise: 1.0,
             misfit: 1.0,
             axes,
@@ -106,8 +107,10 @@ impl Following {
         // However the machine slows, the force's integral over time stays nearly the same.
         let size = |[x, y, _]: [f64; 3]| x.hypot(y);
         let measured: f64 = (0..found.bins.len()).map(|bin| size(found.bins.at(bin))).sum();
-        let along =
-            (0..(found.track.length_s() / bin_s) as usize).map(|bin| found.track.basis_at(bin as f64 * bin_s, 1.0));
+        found.cruise = found.least_speed();
+        let step_s = bin_s * found.cruise;
+        let along = (0..(found.track.length_s() / step_s) as usize)
+            .map(|bin| found.track.basis_at(bin as f64 * step_s, found.cruise));
         let scale = measured / along.map(|basis| size(force(&basis, &found.coefficients))).sum::<f64>();
         if !scale.is_normal() {
             return Err(mismatch("there is no force in the plane to align".into()));
