@@ -4,7 +4,6 @@ mod counting;
 
 use std::process::ExitCode;
 
-const MOVES: [usize; 2] = [10_000, 100_000];
 const REST_OF_JOB: &str = "flutes = 3\nhelix_deg = 30\n\
     [model]\nlaw = 'edge'\nkt = 800\nkr = 250\nka = 150\nkte = 18\nkre = 22\n\
     [stock]\nmin_mm = [0, 0, -30]\nmax_mm = [200, 200, 0]\n";
@@ -36,13 +35,14 @@ fn main() -> std::io::Result<ExitCode> {
     let folder = tempfile::tempdir()?;
     let [job, program] = ["job.toml", "part.nc"].map(|name| folder.path().join(name));
     println!("program      moves  machining s  seconds  times real time  peak MB  time beside the shorter");
-    for (name, tool, point) in [
-        ("roughing", "shape = 'flat'\ndiameter_mm = 10", roughing as fn(usize) -> [f64; 3]),
-        ("surfacing", "shape = 'ball'\ndiameter_mm = 6", surfacing),
+    for (name, tool, point, most_moves) in [
+        ("roughing", "shape = 'flat'\ndiameter_mm = 10", roughing as fn(usize) -> [f64; 3], 100_000),
+        ("surfacing", "shape = 'ball'\ndiameter_mm = 6", surfacing, 100_000),
+        ("bull-nose", "shape = 'bull-nose'\ndiameter_mm = 6\ncorner_radius_mm = 1", surfacing, 10_000),
     ] {
         std::fs::write(&job, format!("[tool]\n{tool}\n{REST_OF_JOB}"))?;
         let mut shorter = None;
-        for moves in MOVES {
+        for moves in [most_moves / 10, most_moves] {
             let lines: String = (0..moves).map(point).map(|[x, y, z]| format!("X{x:.3} Y{y:.3} Z{z:.3}\n")).collect();
             std::fs::write(&program, format!("S10000 M3\nG0 X-10 Y0 Z5\nG1 F2000\n{lines}"))?;
             let (result, seconds, peak) = counting::run(&["path".as_ref(), job.as_ref(), program.as_ref()])?;

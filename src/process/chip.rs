@@ -150,6 +150,25 @@ impl Chip<'_> {
         Some((entry, exit))
     }
 
+    /// The angles at which the chip begins and ends, if every flute has this one's radius. Otherwise its `bounds`.
+    #[inline(always)]
+    pub(crate) fn extent(&self) -> Option<(f64, f64)> {
+        let (radius, shift) = (self.radius(), self.advance(1));
+        if self.model == ChipModel::Classic || radius <= shift || self.radii.iter().any(|&other| other != radius) {
+            return self.bounds();
+        }
+        // From the side's own pole. Where the side faces the centre, the chip begins on the last flute's arc.
+        let begins = |side: f64| {
+            let half_chord = (radius * radius - side * side).sqrt();
+            match side < radius && (side <= 0.0 || half_chord > shift / 2.0) {
+                true => (half_chord - if side > 0.0 { shift } else { 0.0 }).atan2(side),
+                false => -(shift / (2.0 * radius)).asin(),
+            }
+        };
+        let (low, high) = self.stock;
+        (low < radius && high > -radius).then(|| (begins(high), PI - begins(-low)))
+    }
+
     /// The radial chip at one angle; zero out of the cut.
     pub(crate) fn thickness(&self, phi: f64) -> f64 {
         let (sin, cos) = phi.sin_cos();
@@ -290,4 +309,25 @@ pub(crate) fn stock_along((low, high): (f64, f64), cos: f64) -> (f64, f64) {
     let secant = 1.0 / if cos == 0.0 { f64::MIN_POSITIVE } else { cos };
     let (a, b) = (low * secant, high * secant);
     (lesser(a, b), greater(a, b))
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::process::tests::{operation, seeded, tool};
+    use crate::process::{Direction, Shape, Slice};
+    use proptest::prelude::*;
+
+    proptest! {
+        #![proptest_config(seeded(200))]
+
+        #[test]
+        fn the_chip_begins_and_ends_at_its_extent(feed in 0.01..1.0, low in -6.0..4.9f64, width in 0.1..12.0f64) {
+            let cut = operation(tool(Shape::Flat, 10.0, 3, 30.0), Direction::Slot, 1.0, 10.0, feed);
+            let chip = cut.chip(&Slice::new(&cut.tool, 0.5, 1.0), &[5.0; 3], 0).within((low, (low + width).max(-4.9)));
+            let (start, end) = chip.extent().unwrap();
+            for (edge, inward) in [(start, 1e-6), (end, -1e-6)] {
+                prop_assert!(chip.thickness(edge + inward) > 0.0 && chip.thickness(edge - inward) == 0.0, "{edge}");
+            }
+        }
+    }
 }

@@ -50,6 +50,41 @@ impl Slice {
     }
 }
 
+/// A tool's rounded corner, ready to be cut into many slices.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Corner {
+    radius: f64,
+    /// The tool's radius where the corner begins, and its whole one.
+    inner: f64,
+    outer: f64,
+    /// The lag for each mm of height.
+    winding: f64,
+}
+
+impl Corner {
+    pub(crate) fn of(tool: &Tool) -> Self {
+        Self { radius: tool.corner_radius(), inner: tool.profile(0.0).0, outer: tool.radius, winding: tool.lag(1.0) }
+    }
+
+    /// The arc of this `span` about the axial immersion `kappa`.
+    #[inline]
+    pub(crate) fn slice(&self, kappa: f64, span: f64) -> Slice {
+        let (sin_half, cos_half) = (kappa / 2.0).sin_cos();
+        let (rise, sin_kappa) = (2.0 * sin_half * sin_half, 2.0 * sin_half * cos_half);
+        let (z, width) = (self.radius * rise, 2.0 * self.radius * (span / 2.0).sin());
+        Slice {
+            z,
+            height: width * sin_kappa,
+            width,
+            radius: self.inner + self.radius * sin_kappa,
+            sin_kappa,
+            cos_kappa: 1.0 - rise,
+            lag: z * self.winding,
+            relative_height: (z / self.outer).min(1.0),
+        }
+    }
+}
+
 impl Tool {
     /// About `count` slices from the tip up to `depth`. The corner is cut into equal arcs,
     /// since equal heights would be unboundedly wide at the tip.
@@ -63,10 +98,8 @@ impl Tool {
             // Even a small corner turns the force through a right angle, so it gets a third.
             let share = (arc * corner / (arc * corner + straight)).max(1.0 / 3.0);
             let arcs = ((share * count as f64).round() as usize).max(1);
-            let height = |step: f64| 2.0 * corner * (arc * step / arcs as f64 / 2.0).sin().powi(2);
-            slices.extend(
-                (0..arcs).map(|i| i as f64).map(|i| Slice::new(self, height(i + 0.5), height(i + 1.0) - height(i))),
-            );
+            let (corner, step) = (Corner::of(self), arc / arcs as f64);
+            slices.extend((0..arcs).map(|i| corner.slice((i as f64 + 0.5) * step, step)));
         }
         if straight > 0.0 {
             let steps = count.saturating_sub(slices.len()).max(1);

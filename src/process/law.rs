@@ -220,14 +220,18 @@ impl Model {
     /// The law of one slice, as a function of its radial chip alone.
     pub(crate) fn on(&self, slice: &Slice) -> SliceLaw {
         let (scale, width) = self.law.chip_scale_and_width(slice);
+        let is_straight = !self.law.has_exponents();
+        let scaled = if is_straight || scale == 1.0 {
+            [scale; 3]
+        } else {
+            let log = scale.ln();
+            self.terms.map(|term| (term.exponent * log).exp())
+        };
         SliceLaw {
-            gain: self.terms.map(|term| {
-                let scaled = if scale == 1.0 { 1.0 } else { scale.powf(term.exponent) };
-                term.cutting_at(slice.relative_height) * scaled * width
-            }),
+            gain: [0, 1, 2].map(|j| self.terms[j].cutting_at(slice.relative_height) * scaled[j] * width),
             edge: self.terms.map(|term| term.edge * width),
             exponent: self.terms.map(|term| term.exponent),
-            is_straight: !self.law.has_exponents(),
+            is_straight,
         }
     }
 }

@@ -22,7 +22,7 @@ mod tool;
 
 pub(crate) use calibration::Calibration;
 pub(crate) use cut::{ChipModel, Cut, Direction, Speed, Work};
-pub(crate) use edge::Slice;
+pub(crate) use edge::{Corner, Slice};
 pub(crate) use flutes::LEAST_GAP;
 pub(crate) use kernel::Revolution;
 pub use law::Law;

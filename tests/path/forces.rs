@@ -167,9 +167,9 @@ fn the_margin_to_chatter_is_that_of_lobes_with_the_modes_turned_to_the_feed() {
 }
 
 /// A ball's passes over a wave, in short moves.
-fn waves() -> String {
+fn waves([along, across]: [f64; 2]) -> String {
     let point = |row: i32, i: i32| {
-        let (x, y) = (f64::from(if row % 2 == 0 { i } else { 30 - i }) * 0.7, f64::from(row) * 0.8);
+        let (x, y) = (f64::from(if row % 2 == 0 { i } else { 30 - i }) * along, f64::from(row) * across);
         format!("X{x:.3} Y{y:.3} Z{:.3}\n", -1.5 - (x / 4.0).sin() * (y / 5.0).cos())
     };
     (0..4)
@@ -181,9 +181,12 @@ fn waves() -> String {
 fn halving_the_resolution_moves_no_peak() {
     let arcs =
         "G0 X0 Y0 Z1\nG1 X3 Z0 F900\nG3 Z-3 I-3 P3\nG3 I-3\nG1 X7\nG3 I-7\nG1 X20 Y9\nG2 X30 Y-1 R10\nG1 X-20 Y-14\n";
-    for (job, moves) in
-        [(pocket_job(), pocket("pocket.nc")), (job(BULL, POWER), arcs.to_owned()), (job(BALL, EDGE), waves())]
-    {
+    for (job, moves) in [
+        (pocket_job(), pocket("pocket.nc")),
+        (job(BULL, POWER), arcs.to_owned()),
+        (job(BALL, EDGE), waves([0.7, 0.8])),
+        (job(BALL, EDGE), waves([1.5, 4.0])),
+    ] {
         let usual = path(&job, &moves, &[]);
         let fine = path(&job, &moves, &["--resolution", &(number(&usual["resolution_mm"]) / 2.0).to_string()]);
         let peaks =

@@ -85,13 +85,30 @@ impl Blank {
     }
 
     /// The bottom and the top over a point.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn column(&self, point: [f64; 2]) -> Option<[f64; 2]> {
         let [x, y] = point;
         if x < self.min[0] || x > self.max[0] || y < self.min[1] || y > self.max[1] {
             return None;
         }
-        let Some(Mesh { triangles, across, bins }) = &self.mesh else { return Some([self.min[2], self.max[2]]) };
+        self.mesh.as_ref().map_or(Some([self.min[2], self.max[2]]), |mesh| self.column_of(mesh, point))
+    }
+
+    /// For many points of one height.
+    #[inline(always)]
+    pub(super) fn holds_each(&self, [xs, ys]: [&[f64]; 2], z: f64, held: &mut [bool]) {
+        let ([left, front, bottom], [right, back, top]) = (self.min, self.max);
+        for ((held, &x), &y) in held.iter_mut().zip(xs).zip(ys) {
+            *held = (left <= x) & (x <= right) & (front <= y) & (y <= back) & (bottom < z) & (z < top);
+        }
+        if let Some(mesh) = &self.mesh {
+            for ((held, &x), &y) in held.iter_mut().zip(xs).zip(ys) {
+                *held = *held && self.column_of(mesh, [x, y]).is_some_and(|[bottom, top]| bottom < z && z < top);
+            }
+        }
+    }
+
+    fn column_of(&self, Mesh { triangles, across, bins }: &Mesh, point @ [x, y]: [f64; 2]) -> Option<[f64; 2]> {
         let heights = bins[self.bin(1, y, *across) * across + self.bin(0, x, *across)].iter().filter_map(|&index| {
             let triangle @ [a, b, c] = triangles[index as usize];
             let whole = plan_area(&triangle);

@@ -1,16 +1,15 @@
 //! Where the tool meets the stock at one place on its path, and the chips that this gives.
 
+use super::angles::{GRAZING, fill_angles};
 use crate::process::{ChipModel, Operation, Slice};
 use std::f64::consts::PI;
 
 /// sin κ of a flat end. It is taken as a very shallow cone, so that it is a slice like any other.
 pub(super) const FLAT_END: f64 = 1e-4;
-/// An arc that ends this near to the tool's side runs on to it.
-pub(super) const GRAZING: f64 = 0.005;
 /// The most steps that one arc is taken in.
-const MOST_STEPS: usize = 192;
+pub(super) const MOST_STEPS: usize = 192;
 const WIDEST_STEP: f64 = 0.15;
-const STEEPEST_SLANT: f64 = 0.25;
+const STEEPEST_SLANT: f64 = 0.5;
 
 /// A slice of the edge, and immersion angles between which it cuts. x is the heading in the plane.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -34,8 +33,8 @@ pub(crate) struct Chips<'a> {
     /// Where the first step begins.
     pub(crate) start: f64,
     pub(crate) step: f64,
-    /// How far the arc's ends shift across the width of the slice.
-    pub(crate) slant: f64,
+    /// How far the arc's start and end shift from the slice's lower edge to its upper.
+    pub(crate) slant: [f64; 2],
     /// All three at the middle of each step.
     pub(crate) sin: &'a [f64],
     pub(crate) cos: &'a [f64],
@@ -91,6 +90,9 @@ impl Engagement {
             let whole = patch.slice;
             let count = if whole.cos_kappa == 0.0 { (whole.height / height).ceil().clamp(1.0, 64.0) } else { 1.0 };
             (0..count as usize).map(move |i| {
+                if count == 1.0 {
+                    return patch;
+                }
                 let z = whole.z + whole.height * ((i as f64 + 0.5) / count - 0.5);
                 let Slice { lag, relative_height, .. } = Slice::new(&operation.tool, z, 0.0);
                 let part = Slice {
@@ -108,19 +110,35 @@ impl Engagement {
     }
 
     /// From the arcs of the rings on both sides. A step in the stock shows on one side only, and is no slant.
-    fn slant(&self, place: usize) -> f64 {
+    fn slant(&self, place: usize) -> [f64; 2] {
         let own = &self.patches[place];
-        let shifts = [place.checked_sub(1), Some(place + 1)].into_iter().filter_map(|other| {
-            let other = self.patches.get(other?).filter(|other| other.slice.radius != own.slice.radius)?;
-            Some([0, 1].map(|end| (other.arc[end] + other.slice.lag - own.arc[end] - own.slice.lag).abs()))
-        });
-        let least = shifts.reduce(|a, b| [a[0].min(b[0]), a[1].min(b[1])]).filter(|_| own.slice.cos_kappa > 0.0);
-        least.map_or(0.0, |[entry, exit]| entry.max(exit).min(STEEPEST_SLANT))
+        if own.slice.cos_kappa <= 0.0 {
+            return [0.0; 2];
+        }
+        let apart = |other: &&Patch| (other.arc[0] - own.arc[0]).abs() + (other.arc[1] - own.arc[1]).abs();
+        let nearest = |further: &mut dyn Iterator<Item = &Patch>| {
+            let mut ring = further.skip_while(|it| it.slice.radius == own.slice.radius).peekable();
+            let radius = ring.peek()?.slice.radius;
+            let other = ring.take_while(|it| it.slice.radius == radius).min_by(|a, b| apart(a).total_cmp(&apart(b)))?;
+            Some([0, 1].map(|end| {
+                (other.arc[end] - own.arc[end]) * own.slice.width / own.slice.width.midpoint(other.slice.width)
+            }))
+        };
+        let (below, above) =
+            (nearest(&mut self.patches[..place].iter().rev()), nearest(&mut self.patches[place..].iter()));
+        let shift = |end: usize| match (below.map(|shifts| -shifts[end]), above.map(|shifts| shifts[end])) {
+            // Their harmonic mean keeps near the lesser.
+            (Some(a), Some(b)) if a * b > 0.0 => 2.0 * a * b / (a + b),
+            (Some(only), None) | (None, Some(only)) => only,
+            _ => 0.0,
+        };
+        [shift(0), shift(1)].map(|shift| shift.clamp(-STEEPEST_SLANT, STEEPEST_SLANT))
     }
 
     /// Gives the chips of the first `flutes`, in about `steps` for each, at a feed per tooth along the path.
     ///
     /// The level part of the feed takes the chip of a straight cut between the same angles. Descent adds its own.
+    #[inline(always)]
     pub(crate) fn chips(
         &self,
         operation: &mut Operation,
@@ -134,10 +152,11 @@ impl Engagement {
             operation.cut.chip = ChipModel::Classic;
         }
         let edge: f64 = self.patches.iter().map(|patch| patch.slice.width).sum();
+        let even_share = (self.patches.len() as f64).recip();
         let [mut sin, mut cos, mut chip] = [[0.0; MOST_STEPS]; 3];
         let mut radii = vec![0.0; operation.tool.flutes];
         for (place, &Patch { ref slice, arc: [entry, exit] }) in self.patches.iter().enumerate() {
-            let slant = self.slant(place);
+            let [at_entry, at_exit] = self.slant(place);
             let sinking = down * slice.cos_kappa / slice.sin_kappa;
             let is_level = level > 0.0 && slice.sin_kappa != FLAT_END;
             if operation.runout.is_zero() {
@@ -156,14 +175,15 @@ impl Engagement {
                 // An exact chip reaches a little behind, but not into what is counted there already.
                 let [first, last] = [if entry < 0.0 { 0.0 } else { -PI }, if exit > PI { PI } else { 2.0 * PI }];
                 let ahead =
-                    is_ahead.then(|| straight.bounds()).flatten().map(|(start, end)| (start.max(first), end.min(last)));
+                    is_ahead.then(|| straight.extent()).flatten().map(|(start, end)| (start.max(first), end.min(last)));
                 let behind =
                     if is_level { [[entry, exit.min(0.0)], [entry.max(PI), exit]] } else { [[entry, exit], [0.0; 2]] };
                 let share = operation.tool.gap(flute, slice.z) / operation.tool.pitch();
                 let arcs =
                     ahead.map(|(start, end)| ([start, end], true)).into_iter().chain(behind.map(|arc| (arc, false)));
                 for ([start, end], is_ahead) in arcs.filter(|([start, end], _)| end > start) {
-                    let due = steps as f64 * slice.width / edge * ((end - start) / (exit - entry)).min(1.0);
+                    let due =
+                        steps as f64 * (slice.width / edge).max(even_share) * ((end - start) / (exit - entry)).min(1.0);
                     let steps = (due.max((end - start) / WIDEST_STEP).ceil() as usize).clamp(8, MOST_STEPS);
                     let (sin, cos, chip) = (&mut sin[..steps], &mut cos[..steps], &mut chip[..steps]);
                     let step = (end - start) / steps as f64;
@@ -180,19 +200,13 @@ impl Engagement {
                             *chip = (*chip + if is_own { share * sinking } else { 0.0 }).max(0.0);
                         }
                     }
+                    let slant = [start, end].map(|angle| {
+                        at_entry + (at_exit - at_entry) * ((angle - entry) / (exit - entry)).clamp(0.0, 1.0)
+                    });
                     take(Chips { slice, flute, start, step, slant, sin, cos, chip });
                 }
             }
         }
         operation.cut.chip = stated;
-    }
-}
-
-/// The sines and cosines of evenly spaced angles.
-pub(super) fn fill_angles(first: f64, step: f64, sin: &mut [f64], cos: &mut [f64]) {
-    let (mut now, turn) = (first.sin_cos(), step.sin_cos());
-    for (sin, cos) in sin.iter_mut().zip(cos) {
-        (*sin, *cos) = now;
-        now = (now.0 * turn.1 + now.1 * turn.0, now.1 * turn.1 - now.0 * turn.0);
     }
 }

@@ -1,14 +1,17 @@
 //! The loads of one engagement over a revolution.
 
 use super::cutter::Cutter;
-use super::engagement::{Chips, Engagement, FLAT_END};
-use crate::number::extent;
+use super::engagement::{Chips, Engagement, FLAT_END, MOST_STEPS, Patch};
+use super::waveform::Waveform;
+use crate::process::simd::greater;
 use crate::process::{Law, Mode, Model, Operation, Process, Slice};
 use crate::simulate::bending::Beam;
+use pulp::{Arch, Simd, WithSimd};
 use std::f64::consts::TAU;
 
-/// The steps of all the arcs of one flute.
+/// The least steps of all the arcs of one flute, and of each.
 const STEPS: usize = 320;
+const PATCH_STEPS: usize = 32;
 /// The angles at which the peaks are sought, over the turn in which one flute cuts.
 const POINTS: f64 = 192.0;
 const MOST_POINTS: f64 = 4096.0;
@@ -16,9 +19,6 @@ const MOST_POINTS: f64 = 4096.0;
 const MOST_LAG: f64 = 0.12;
 /// The heights at which a tool's bending is tabulated.
 const HEIGHTS: usize = 64;
-
-/// x, y and z of the force, the torque, and x and y of the tip's deflection.
-type Values = [f64; 6];
 
 /// How a cutter answers to a chip.
 #[derive(Debug, Clone)]
@@ -85,43 +85,6 @@ pub(crate) struct Contact<'a> {
     engagement: Engagement,
 }
 
-/// Sums forces that each last for some angle and are smeared by the helix, as their second differences.
-struct Waveform {
-    origin: f64,
-    step: f64,
-    bends: Vec<Values>,
-}
-
-impl Waveform {
-    /// Adds a ramp that starts at `angle` and rises by `slope` with each step.
-    #[inline]
-    fn add_ramp(&mut self, angle: f64, slope: f64, values: &Values) {
-        let place = ((angle - self.origin) / self.step).clamp(0.0, (self.bends.len() - 2) as f64);
-        let before = place as u32 as usize;
-        let late = slope * (place - before as f64);
-        for (bends, share) in self.bends[before..before + 2].iter_mut().zip([slope - late, late]) {
-            for (bend, value) in bends.iter_mut().zip(values) {
-                *bend += share * value;
-            }
-        }
-    }
-
-    /// The values at each step, folded onto a period of this many.
-    fn folded(&self, period: usize) -> Vec<Values> {
-        let (mut sums, mut slope, mut value) = (vec![[0.0; 6]; period.min(self.bends.len())], [0.0; 6], [0.0; 6]);
-        for turn in self.bends.chunks(period) {
-            for (sum, bend) in sums.iter_mut().zip(turn) {
-                for j in 0..6 {
-                    sum[j] += value[j];
-                    slope[j] += bend[j];
-                    value[j] += slope[j];
-                }
-            }
-        }
-        sums
-    }
-}
-
 impl<'a> Contact<'a> {
     pub(crate) fn new(cutter: &Cutter, physics: &'a Physics, engagement: &Engagement, spindle_rpm: f64) -> Self {
         let (mut operation, tool) = (cutter.operation.clone(), cutter.tool());
@@ -143,73 +106,93 @@ impl<'a> Contact<'a> {
 
     /// `feed` is per tooth, along the path.
     pub(crate) fn load(&mut self, feed: f64) -> Load {
-        let (mut load, tool, physics) = (Load::default(), self.operation.tool, self.physics);
         if self.engagement.is_air() {
-            return load;
+            return Load::default();
         }
-        let walked = if self.operation.has_like_flutes() { 1 } else { tool.flutes };
-        // An exact chip reaches a little beyond its arc, and all round the tip of a ball.
-        let turns = |flutes: usize| {
-            extent(self.engagement.patches.iter().flat_map(|patch| {
-                let (slice, [entry, exit]) = (&patch.slice, patch.arc);
-                let beyond = (2.0 * feed * tool.flutes as f64 / slice.radius).sqrt().min(TAU)
-                    + tool.lag(slice.height).abs()
-                    + 0.13;
-                [0, flutes - 1]
-                    .map(|flute| tool.behind_in(flute, slice))
-                    .into_iter()
-                    .flat_map(move |behind| [entry + behind - beyond, exit + behind + beyond])
-            }))
-        };
-        let [first, last] = turns(walked);
-        let [begins, ends] = extent(self.engagement.patches.iter().flat_map(|patch| {
-            [patch.arc[0] + patch.slice.lag, patch.arc[1] + patch.slice.lag + tool.lag(patch.slice.height).abs()]
-        }));
+        Arch::new().dispatch(Loading(self, feed))
+    }
+
+    /// The tool's angles between which the first `walked` flutes may cut, and the steps in which they repeat.
+    fn turn(&self, feed: f64, walked: usize) -> ([f64; 2], f64) {
+        let (tool, [mut first, mut last, mut begins, mut ends]) =
+            (&self.operation.tool, [1.0, -1.0, 1.0, -1.0].map(|sign| sign * f64::INFINITY));
+        let winding = tool.lag(1.0).abs();
+        for Patch { slice, arc: [entry, exit] } in &self.engagement.patches {
+            // An exact chip reaches a little beyond its arc, and all round the tip of a ball.
+            let beyond =
+                (2.0 * feed * tool.flutes as f64 / slice.radius).sqrt().min(TAU) + winding * slice.height + 0.13;
+            first = first.min(entry + tool.behind_in(0, slice) - beyond);
+            last = last.max(exit + tool.behind_in(walked - 1, slice) + beyond);
+            (begins, ends) = (begins.min(entry + slice.lag), ends.max(exit + slice.lag + winding * slice.height));
+        }
         let period = tool.pitch() * walked as f64;
-        let points = (POINTS * period / (ends - begins).min(TAU / 2.0)).clamp(16.0, MOST_POINTS).ceil();
-        let step = period / points;
-        let bends = vec![[0.0; 6]; ((last - first) / step) as usize + 6];
-        let mut waveform = Waveform { origin: first - 2.0 * step, step, bends };
+        ([first, last], (POINTS * period / (ends - begins).min(TAU / 2.0)).clamp(16.0, MOST_POINTS).ceil())
+    }
+
+    #[inline(always)]
+    fn load_in_stock(&mut self, feed: f64) -> Load {
+        let (mut load, tool, physics) = (Load::default(), self.operation.tool, self.physics);
+        let walked = if self.operation.has_like_flutes() { 1 } else { tool.flutes };
+        let (angles, points) = self.turn(feed, walked);
+        let (step, winding) = (tool.pitch() * walked as f64 / points, tool.lag(1.0));
+        // x, y and z of the force and the torque; and x and y of the tip's deflection.
+        let (mut forces, mut bending) =
+            (Waveform::new(angles, step), physics.bends().then(|| Waveform::new(angles, step)));
         let (model, is_drill) = (&self.model, tool.process() == Process::Drilling);
-        let steps = STEPS.max(20 * self.engagement.patches.len());
-        let repeats = (tool.flutes / walked) as f64;
-        self.engagement.chips(&mut self.operation, feed, [walked, steps], |chips| {
-            let Chips { slice, flute, start, .. } = chips;
-            let (law, compliance) = (model.on(slice), physics.compliance(slice.z));
-            let [below, above] = [-0.5, 0.5].map(|side| tool.behind(flute, slice.z + side * slice.height));
-            // Smeared over a step and the slant at least, a stair of forces becomes a slope.
-            let smear = (above - below).abs().max(chips.step).max(chips.slant).max(step / 8.0);
-            let (early, weight) = (start + below.midpoint(above) - smear / 2.0, repeats * chips.step / TAU);
-            let mut before = [0.0; 6];
-            for i in 0..=chips.chip.len() {
-                let mut now = [0.0; 6];
-                if let Some(&chip) = chips.chip.get(i).filter(|&&chip| chip > 0.0) {
-                    let (sin, cos, local) = (chips.sin[i], chips.cos[i], law.force(chip));
-                    let local = if is_drill { on_drill(local, slice, model) } else { local };
+        let steps = STEPS.max(PATCH_STEPS * self.engagement.patches.len());
+        let (repeats, mut stairs, mut mean) = ((tool.flutes / walked) as f64, [[0.0; 4]; MOST_STEPS], [0.0; 4]);
+        self.engagement.chips(
+            &mut self.operation,
+            feed,
+            [walked, steps],
+            #[inline(always)]
+            |chips| {
+                let Chips { slice, flute, start, .. } = chips;
+                let (law, weight) = (model.on(slice), repeats * chips.step / TAU);
+                let (stairs, mut sum, mut thickest) = (&mut stairs[..chips.chip.len()], [0.0; 4], 0.0);
+                for (((stair, &chip), &sin), &cos) in stairs.iter_mut().zip(chips.chip).zip(chips.sin).zip(chips.cos) {
+                    let local = if is_drill { on_drill(law.force(chip), slice, model) } else { law.force(chip) };
                     let [x, y, z] = slice.project(sin, cos, local);
-                    now = [x, y, z, local[0] * slice.radius, x * compliance, y * compliance];
-                    load.mean = [load.mean[0] + weight * x, load.mean[1] + weight * y, load.mean[2] + weight * z];
-                    load.mean_torque += weight * now[3];
-                    load.thickest_chip = load.thickest_chip.max(chip * slice.sin_kappa);
-                    if !physics.modes.is_empty() && slice.sin_kappa != FLAT_END {
+                    *stair = [x, y, z, local[0] * slice.radius];
+                    (sum, thickest) = (std::array::from_fn(|j| sum[j] + stair[j]), greater(chip, thickest));
+                    if !physics.modes.is_empty() && slice.sin_kappa != FLAT_END && chip > 0.0 {
                         let [x, y, _] = slice.project(sin, cos, law.slope_from(chip, local));
                         let entries = [x * sin, x * cos, y * sin, y * cos];
                         load.directional.iter_mut().zip(entries).for_each(|(sum, entry)| *sum += weight * entry);
                     }
                 }
-                let (jump, angle) = (std::array::from_fn(|j| now[j] - before[j]), early + i as f64 * chips.step);
-                waveform.add_ramp(angle, step / smear, &jump);
-                waveform.add_ramp(angle + smear, -step / smear, &jump);
-                before = now;
-            }
-        });
-        for [x, y, z, torque, bent_x, bent_y] in waveform.folded(points as usize) {
-            load.peak = load.peak.max(x * x + y * y);
-            load.peak_axial = load.peak_axial.max(z.abs());
-            load.peak_torque = load.peak_torque.max(torque);
-            load.peak_bending = load.peak_bending.max(bent_x * bent_x + bent_y * bent_y);
+                mean = std::array::from_fn(|j| mean[j] + weight * sum[j]);
+                load.thickest_chip = load.thickest_chip.max(thickest * slice.sin_kappa);
+                let wound = winding * slice.height + tool.stray(flute, slice.height) - tool.stray(flute, 0.0);
+                let smear = chips.slant.map(|slant| slant + wound);
+                let start = start + tool.behind_in(flute, slice);
+                forces.add(stairs.iter().copied(), start, chips.step, smear);
+                if let Some(bending) = &mut bending {
+                    let compliance = physics.compliance(slice.z);
+                    bending.add(stairs.iter().map(|stair| stair.map(|it| it * compliance)), start, chips.step, smear);
+                }
+            },
+        );
+        for [x, y, z, torque] in forces.folded(points as usize) {
+            load.peak = greater(x * x + y * y, load.peak);
+            load.peak_axial = greater(z.abs(), load.peak_axial);
+            load.peak_torque = greater(torque, load.peak_torque);
         }
-        Load { peak: load.peak.sqrt(), peak_bending: load.peak_bending.sqrt(), ..load }
+        let bent = bending.iter().flat_map(|bending| bending.folded(points as usize));
+        let (peak_bending, [x, y, z, mean_torque]) =
+            (bent.fold(0.0, |most, [x, y, ..]| greater(x * x + y * y, most)), mean);
+        Load { mean: [x, y, z], mean_torque, peak: load.peak.sqrt(), peak_bending: peak_bending.sqrt(), ..load }
+    }
+}
+
+struct Loading<'a, 'b>(&'a mut Contact<'b>, f64);
+
+impl WithSimd for Loading<'_, '_> {
+    type Output = Load;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) -> Load {
+        self.0.load_in_stock(self.1)
     }
 }
 

@@ -1,5 +1,6 @@
 //! Forces along an NC program: the stock is removed move by move, and what is left gives the engagement.
 
+mod angles;
 mod blank;
 mod cutter;
 mod engagement;
@@ -14,6 +15,7 @@ mod run;
 mod stock;
 mod sweep;
 mod walk;
+mod waveform;
 
 pub(crate) use blank::{Blank, Triangle};
 pub(crate) use cutter::Cutter;

@@ -4,7 +4,7 @@ use super::limits::Limits;
 use super::load::{Contact, Load, Physics, turned};
 use super::motion::Move;
 use super::probe::sliver;
-use super::stock::Stock;
+use super::stock::{Nearby, Stock};
 use super::walk::{Station, Walker, Work};
 use crate::error::{Error, Result};
 use crate::simulate::stability::zero_order::Margins;
@@ -139,10 +139,13 @@ fn picture(stock: &Stock<'_>) -> (Vec<f64>, usize) {
     let (min, max) = (stock.blank.min, stock.blank.max);
     let size = [max[0] - min[0], max[1] - min[1]];
     let [columns, rows] = size.map(|side| (PIXELS * side / size[0].max(size[1])).ceil() as usize);
+    let mut nearby = Nearby::default();
     let top = |pixel: usize| {
         let shares =
             [((pixel % columns) as f64 + 0.5) / columns as f64, ((pixel / columns) as f64 + 0.5) / rows as f64];
-        stock.column([0, 1].map(|axis| min[axis] + shares[axis] * size[axis])).map_or(f64::NAN, |[_, top]| top)
+        stock
+            .column([0, 1].map(|axis| min[axis] + shares[axis] * size[axis]), &mut nearby)
+            .map_or(f64::NAN, |[_, top]| top)
     };
     ((0..columns * rows).map(top).collect(), columns)
 }

@@ -6,7 +6,6 @@
 use super::blank::Blank;
 use super::outline::Outline;
 use super::sweep::Sweep;
-use std::cell::Cell;
 
 /// Each takes 48 bytes once the tool has been near it.
 pub(crate) const MOST_NODES: usize = 12_000_000;
@@ -42,12 +41,23 @@ impl Mark {
 pub(crate) struct Stock<'a> {
     pub(super) blank: &'a Blank,
     pub(super) cell: f64,
+    per_cell: f64,
     origin: [f64; 2],
     counts: [usize; 2],
     /// Each holds a staircase: its marks by rising gap, and so by falling floor.
     nodes: Vec<[Packed; MARKS]>,
     sweeps: Vec<Sweep>,
     outlines: Vec<Outline>,
+}
+
+/// What the last look at the stock found, since the next is mostly close by.
+#[derive(Debug, Default)]
+pub(super) struct Nearby<'s> {
+    /// The sweep that last cleared a point.
+    likely: Option<&'s Sweep>,
+    /// The first node of a cell, and that cell's sweeps.
+    node: Option<usize>,
+    sweeps: Vec<&'s Sweep>,
 }
 
 /// How many nodes cover a region, along x and y.
@@ -60,7 +70,16 @@ impl<'a> Stock<'a> {
     pub(super) fn new(blank: &'a Blank, region: [[f64; 2]; 2], cell: f64, outlines: Vec<Outline>) -> Self {
         let counts = node_counts(region, cell);
         let nodes = vec![[[0; 3]; MARKS]; counts[0] * counts[1]];
-        Self { blank, cell, origin: region.map(|[low, _]| low), counts, nodes, sweeps: Vec::new(), outlines }
+        Self {
+            blank,
+            cell,
+            per_cell: cell.recip(),
+            origin: region.map(|[low, _]| low),
+            counts,
+            nodes,
+            sweeps: Vec::new(),
+            outlines,
+        }
     }
 
     /// Whether a sweep comes within the blank's box.
@@ -106,50 +125,94 @@ impl<'a> Stock<'a> {
         }
     }
 
-    /// Offers each sweep that may have cut at a point, until `is_enough` says so.
-    #[inline]
-    fn find_sweep<'s>(&'s self, point: [f64; 2], mut is_enough: impl FnMut(&'s Sweep) -> bool) -> Option<&'s Sweep> {
-        let [x, y] = [(point[0] - self.origin[0]) / self.cell, (point[1] - self.origin[1]) / self.cell];
+    /// The sweeps that may have cut at a point.
+    #[inline(always)]
+    fn near<'n, 's>(&'s self, point: [f64; 2], nearby: &'n mut Nearby<'s>) -> &'n [&'s Sweep] {
+        let [x, y] = [(point[0] - self.origin[0]) * self.per_cell, (point[1] - self.origin[1]) * self.per_cell];
         let (column, row, width) = (x as u32 as usize, y as u32 as usize, self.counts[0]);
         if x < 0.0 || y < 0.0 || column + 1 >= width || row + 1 >= self.counts[1] {
-            return None;
+            return &[];
         }
-        let (mut seen, mut count, first) = ([0; 4 * MARKS], 0, row * width + column);
-        for node in [first, first + 1, first + width, first + width + 1] {
-            for &[number, ..] in &self.nodes[node] {
-                if number == 0 {
-                    break;
-                } else if !seen[..count].iter().rev().any(|&other| other == number) {
-                    let sweep = &self.sweeps[number as usize - 1];
-                    if is_enough(sweep) {
-                        return Some(sweep);
-                    }
-                    (seen[count], count) = (number, count + 1);
+        if nearby.node != Some(row * width + column) {
+            self.gather(row * width + column, nearby);
+        }
+        &nearby.sweeps
+    }
+
+    /// Of the cell that begins at the node `first`.
+    fn gather<'s>(&'s self, first: usize, nearby: &mut Nearby<'s>) {
+        nearby.node = Some(first);
+        nearby.sweeps.clear();
+        for node in [first, first + 1, first + self.counts[0], first + self.counts[0] + 1] {
+            for &[number, ..] in self.nodes[node].iter().take_while(|mark| mark[0] != 0) {
+                let sweep = &self.sweeps[number as usize - 1];
+                if !nearby.sweeps.iter().any(|&other| std::ptr::eq(other, sweep)) {
+                    nearby.sweeps.push(sweep);
                 }
             }
         }
-        None
     }
 
     /// The bottom and the top of what is left over a point.
-    pub(crate) fn column(&self, point: [f64; 2]) -> Option<[f64; 2]> {
+    pub(super) fn column<'s>(&'s self, point: [f64; 2], nearby: &mut Nearby<'s>) -> Option<[f64; 2]> {
         let [bottom, mut top] = self.blank.column(point)?;
-        self.find_sweep(point, |sweep| {
+        for sweep in self.near(point, nearby) {
             if sweep.lowest() < top {
                 top = top.min(sweep.cut_to(&self.outlines[sweep.cutter], point));
             }
-            false
-        });
+        }
         (top > bottom).then_some([bottom, top])
     }
 
-    /// `likely` is the sweep that last cleared a point, and is asked first.
-    #[inline]
-    pub(super) fn holds<'s>(&'s self, point: [f64; 2], z: f64, likely: &Cell<Option<&'s Sweep>>) -> bool {
-        let clears = |sweep: &'s Sweep| sweep.clears(&self.outlines[sweep.cutter], point, z);
-        self.blank.column(point).is_some_and(|[bottom, top]| bottom < z && z < top)
-            && !likely.get().is_some_and(clears)
-            && self.find_sweep(point, clears).inspect(|&sweep| likely.set(Some(sweep))).is_none()
+    /// The same as `holds` for many points of one height. A ball's sweep is tried on all of them at once.
+    #[inline(always)]
+    pub(super) fn holds_each<'s>(&'s self, [xs, ys]: [&[f64]; 2], z: f64, nearby: &mut Nearby<'s>, held: &mut [bool]) {
+        let (xs, ys) = (&xs[..held.len()], &ys[..held.len()]);
+        self.blank.holds_each([xs, ys], z, held);
+        let mut tried = [None::<&Sweep>; 4];
+        for i in 0..held.len() {
+            if !held[i] {
+                continue;
+            }
+            let (point, mut likely) = ([xs[i], ys[i]], nearby.likely);
+            for sweep in likely.into_iter().chain(self.near(point, nearby).iter().copied()) {
+                if tried.iter().flatten().any(|&other| std::ptr::eq(other, sweep)) {
+                    continue;
+                } else if let Some(capsule) = sweep.capsule(&self.outlines[sweep.cutter], z) {
+                    tried = [Some(sweep), tried[0], tried[1], tried[2]];
+                    for j in 0..held.len() {
+                        held[j] &= !capsule.holds([xs[j], ys[j]]);
+                    }
+                } else {
+                    held[i] = !sweep.clears(&self.outlines[sweep.cutter], point, z);
+                }
+                if !held[i] {
+                    likely = Some(sweep);
+                    break;
+                }
+            }
+            nearby.likely = likely;
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn holds<'s>(&'s self, point: [f64; 2], z: f64, nearby: &mut Nearby<'s>) -> bool {
+        let likely = nearby.likely;
+        if !self.blank.column(point).is_some_and(|[bottom, top]| bottom < z && z < top) {
+            return false;
+        } else if let Some(sweep) = likely
+            && sweep.clears(&self.outlines[sweep.cutter], point, z)
+        {
+            return false;
+        }
+        for &sweep in self.near(point, nearby) {
+            if !likely.is_some_and(|it| std::ptr::eq(it, sweep)) && sweep.clears(&self.outlines[sweep.cutter], point, z)
+            {
+                nearby.likely = Some(sweep);
+                return false;
+            }
+        }
+        true
     }
 }
 

@@ -15,6 +15,7 @@ pub(super) struct Sweep {
     pub(super) to: Point,
     /// In the plane.
     run: f64,
+    length: f64,
     /// One over the square of a line's length.
     per_square: f64,
     /// Of a line, its direction. Of an arc, from its centre to its middle.
@@ -33,6 +34,28 @@ struct Bend {
     cos_half: f64,
 }
 
+/// Most of the time of a long surfacing program is spent on these, so they take no root and no branch.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Capsule {
+    from: [f64; 2],
+    track: [f64; 3],
+    /// The height in question, over the ball's centre at its start.
+    up: f64,
+    per_square: f64,
+    /// Of the ball's radius.
+    square: f64,
+}
+
+impl Capsule {
+    #[inline(always)]
+    pub(super) fn holds(&self, point: [f64; 2]) -> bool {
+        let ([x, y, z], [a, b, c]) = ([point[0] - self.from[0], point[1] - self.from[1], self.up], self.track);
+        let share = lesser(greater((x * a + y * b + z * c) * self.per_square, 0.0), 1.0);
+        let [x, y, z] = [x - share * a, y - share * b, z - share * c];
+        x * x + y * y + z * z <= self.square
+    }
+}
+
 #[inline]
 fn apart(point: [f64; 2], end: Point) -> f64 {
     ((point[0] - end[0]).powi(2) + (point[1] - end[1]).powi(2)).sqrt()
@@ -45,17 +68,27 @@ impl Sweep {
         let unit = if chord > UPRIGHT { [(to[0] - from[0]) / chord, (to[1] - from[1]) / chord] } else { [1.0, 0.0] };
         let per_square = (chord * chord + (to[2] - from[2]).powi(2)).max(1e-30).recip();
         if angle.abs() < 1e-6 || chord <= UPRIGHT {
-            return Self { from, to, run: chord, per_square, unit, bend: None, cutter };
+            return Self {
+                from,
+                to,
+                run: chord,
+                length: chord.hypot(to[2] - from[2]),
+                per_square,
+                unit,
+                bend: None,
+                cutter,
+            };
         }
         let (sin_half, cos_half) = (angle.abs() / 2.0).sin_cos();
         let (radius, outward) = (chord / (2.0 * sin_half), [unit[1] * angle.signum(), -unit[0] * angle.signum()]);
         let centre = [0, 1].map(|axis| from[axis].midpoint(to[axis]) - outward[axis] * radius * cos_half);
         let bend = Some(Bend { centre, radius, angle, cos_half });
-        Self { from, to, run: radius * angle.abs(), per_square, unit: outward, bend, cutter }
+        let run = radius * angle.abs();
+        Self { from, to, run, length: run.hypot(to[2] - from[2]), per_square, unit: outward, bend, cutter }
     }
 
     pub(super) fn length(&self) -> f64 {
-        self.run.hypot(self.rise())
+        self.length
     }
 
     pub(super) fn rise(&self) -> f64 {
@@ -120,6 +153,12 @@ impl Sweep {
     /// The lowest that the tool gets over a point at this `distance`. Past the rim, as if it just reached the point.
     #[inline]
     pub(super) fn floor(&self, outline: &Outline, point: [f64; 2], distance: f64) -> f64 {
+        self.floor_to_tell(outline, point, distance, None)
+    }
+
+    /// With a `level`, only as exactly as is needed to tell on which side of that it lies.
+    #[inline]
+    fn floor_to_tell(&self, outline: &Outline, point: [f64; 2], distance: f64, level: Option<f64>) -> f64 {
         if self.rise() == 0.0 || self.run <= UPRIGHT {
             return self.lowest() + outline.height(distance);
         }
@@ -133,7 +172,7 @@ impl Sweep {
                 let run = (along - half * self.rise() / self.length()).clamp(0.0, self.run);
                 return self.from[2] + self.rise() * run / self.run + outline.height(seen(run).0);
             }
-            return self.lowest_within([along - half, along + half], outline, seen);
+            return self.lowest_within([along - half, along + half], outline, level, seen);
         };
         let [out, across] = self.local(point, bend.centre);
         let (radius, far) = (bend.radius, (out * out + across * across).sqrt().max(1e-12));
@@ -148,30 +187,42 @@ impl Sweep {
         let end = if self.rise() < 0.0 { self.to } else { self.from };
         let returned =
             Some(apart(point, end)).filter(|&apart| apart <= reach).map(|apart| end[2] + outline.height(apart));
-        self.lowest_within([nearest - half, nearest + half], outline, seen).min(returned.unwrap_or(f64::INFINITY))
+        self.lowest_within([nearest - half, nearest + half], outline, level, seen)
+            .min(returned.unwrap_or(f64::INFINITY))
     }
 
     /// `seen` gives, for a run along the track, the distance to the point and that times its rate of change.
     #[inline]
-    fn lowest_within(&self, runs: [f64; 2], outline: &Outline, seen: impl Fn(f64) -> (f64, f64)) -> f64 {
+    fn lowest_within(
+        &self,
+        runs: [f64; 2],
+        outline: &Outline,
+        level: Option<f64>,
+        seen: impl Fn(f64) -> (f64, f64),
+    ) -> f64 {
         let ([mut low, mut high], slope) = (runs.map(|run| run.clamp(0.0, self.run)), self.rise() / self.run);
-        let rises = |run: f64| {
-            let (distance, parting) = seen(run);
-            slope * distance + outline.slope(distance) * parting > 0.0
-        };
         if outline.rim[1] == 0.0 {
             return self.from[2] + slope * if slope > 0.0 { low } else { high };
-        } else if rises(low) {
-            high = low;
-        } else if !rises(high) {
-            low = high;
         }
-        while high - low > NEAR_ENOUGH * outline.radius() {
-            let middle = low.midpoint(high);
-            *(if rises(middle) { &mut high } else { &mut low }) = middle;
+        // The height of the tool's underside over the point, and its rate of change. It is convex.
+        let underside = |run: f64| {
+            let (distance, parting) = seen(run);
+            let rate = slope + outline.slope(distance) * parting / distance.max(1e-12);
+            (self.from[2] + slope * run + outline.height(distance), rate)
+        };
+        let mut run = if slope > 0.0 { low } else { high };
+        let mut other_end = Some(low + high - run);
+        loop {
+            let (height, rate) = underside(run);
+            *(if rate > 0.0 { &mut high } else { &mut low }) = run;
+            let is_told = level.is_some_and(|level| height <= level || height - rate.abs() * (high - low) > level);
+            if is_told || high <= low {
+                return height;
+            } else if high - low <= NEAR_ENOUGH * outline.radius() {
+                return underside(0.5 * (low + high)).0;
+            }
+            run = other_end.take().unwrap_or(0.5 * (low + high));
         }
-        let run = low.midpoint(high);
-        self.from[2] + slope * run + outline.height(seen(run).0)
     }
 
     /// The same, and infinite where the tool does not pass.
@@ -181,25 +232,37 @@ impl Sweep {
         if distance > outline.radius() { f64::INFINITY } else { self.floor(outline, point, distance) }
     }
 
+    /// The space that a ball sweeps along a line, as far as `z` lies below its centre all the way.
+    #[inline(always)]
+    pub(super) fn capsule(&self, outline: &Outline, z: f64) -> Option<Capsule> {
+        let (rise, up) = (self.rise(), z - outline.corner - self.from[2]);
+        (outline.is_ball() && self.bend.is_none() && z - outline.corner <= self.lowest()).then(|| Capsule {
+            from: [self.from[0], self.from[1]],
+            track: [self.unit[0] * self.run, self.unit[1] * self.run, rise],
+            up,
+            per_square: self.per_square,
+            square: outline.corner * outline.corner,
+        })
+    }
+
     /// Whether the tool passes through the point at height `z`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn clears(&self, outline: &Outline, point: [f64; 2], z: f64) -> bool {
-        if outline.is_ball() && self.bend.is_none() {
-            // Most of the time of a long surfacing program is spent here, so it is done with no root.
-            let ([along, across], up) =
-                (self.local(point, [self.from[0], self.from[1]]), z - outline.corner - self.from[2]);
-            let share = lesser(greater((along * self.run + up * self.rise()) * self.per_square, 0.0), 1.0);
-            let (ahead, above) = (along - share * self.run, up - share * self.rise());
-            let is_within = ahead * ahead + across * across + above * above <= outline.corner * outline.corner;
-            if is_within || z - outline.corner <= self.lowest() {
-                return is_within;
-            }
+        match self.capsule(outline, z) {
+            Some(capsule) => capsule.holds(point),
+            None => self.passes_below(outline, point, z),
         }
+    }
+
+    fn passes_below(&self, outline: &Outline, point: [f64; 2], z: f64) -> bool {
         let distance = self.distance(point);
         if distance > outline.radius() {
             return false;
         }
         let above = z - outline.height(distance);
-        above >= self.lowest() && (above >= self.from[2].max(self.to[2]) || self.floor(outline, point, distance) <= z)
+        if above < self.lowest() || above >= self.from[2].max(self.to[2]) {
+            return above >= self.lowest();
+        }
+        self.floor_to_tell(outline, point, distance, Some(z)) <= z
     }
 }

@@ -9,6 +9,7 @@ use super::stock::{MOST_NODES, Stock, node_counts};
 use super::sweep::Sweep;
 use crate::error::{Error, Result};
 use crate::number::{extent, significant};
+use crate::process::Corner;
 use std::f64::consts::FRAC_PI_2;
 use std::sync::Arc;
 
@@ -17,14 +18,15 @@ const CELLS_IN_RADIUS: [f64; 2] = [16.0, 4.0];
 /// The most cells in the largest tool's radius.
 const MOST_CELLS_IN_RADIUS: f64 = 1000.0;
 /// Stations are at most this many cells apart. Rapids and plunges have one in every cell.
-const CELLS_APART: f64 = 4.0;
-/// A ball's peak changes with each facet that the last row left, more than its section shows.
-const BALL_CELLS_APART: f64 = 2.0;
+const CELLS_APART: f64 = 2.5;
 /// A program may be this many cells long.
 const LONGEST: f64 = 2e8;
 /// Stations are added until neighbours differ by less than this share, or are `CLOSEST` cells apart.
 const EVEN: f64 = 0.08;
 const CLOSEST: f64 = 1.0 / 64.0;
+/// Near a peak they are added so many more times, until none stands out from its neighbours by this share.
+const SUMMIT_HALVINGS: usize = 3;
+const BULGE: f64 = 0.005;
 /// The first station of a sweep lies this share of the radius along it, clear of the surface that is already cut.
 const UNDER_WAY: f64 = 1e-3;
 /// An upright arc is cut as chords that stray by this share of the tool's radius.
@@ -154,9 +156,9 @@ impl Walker<'_> {
         }
         let outline = &self.work.cutters[sweep.cutter].outline;
         let cell = self.fineness * outline.radius();
-        let usual = if outline.is_ball() { BALL_CELLS_APART } else { CELLS_APART };
-        let apart = cell * if is_rapid || sweep.pitch()[1] > 0.7 { 1.0 } else { usual };
-        let count = (sweep.length() / apart).ceil().max(1.0);
+        let apart = cell * if is_rapid || sweep.pitch()[1] > 0.7 { 1.0 } else { CELLS_APART };
+        // Rows of short moves leave facets, whose peaks lie between the moves' ends.
+        let count = (sweep.length() / apart).ceil().max(if sweep.length() > cell { 2.0 } else { 1.0 });
         let (heading, pitch) = (sweep.at(0.0).1, sweep.pitch());
         let goes_on = |(last, end): &&(Sweep, Station)| {
             let turn = [heading[0] - end.heading[0], heading[1] - end.heading[1], pitch[1] - last.pitch()[1]];
@@ -178,6 +180,9 @@ impl Walker<'_> {
             // A peak may hide between two equal stations, but not without a slope beside it.
             let is_near_change = differ(&even[i.saturating_sub(2)..even.len().min(i + 2)], floor);
             self.fill(&sweep, [&even[i - 1], &even[i]], (floor, CLOSEST * cell), is_near_change, &mut stations);
+        }
+        for _ in 0..SUMMIT_HALVINGS {
+            stations = self.with_summits(&sweep, stations, floor);
         }
         self.stock.remove(sweep);
         self.last = even.pop().map(|end| (sweep, end));
@@ -204,22 +209,47 @@ impl Walker<'_> {
         }
     }
 
+    /// Halves the gaps beside each station that stands above the line between its neighbours, as a peak may lie there.
+    fn with_summits(&self, sweep: &Sweep, stations: Vec<Station>, floor: [f64; 2]) -> Vec<Station> {
+        let bulges = |middle: usize| {
+            let Some([a, b, c]) = stations.get(middle.wrapping_sub(1)..).and_then(<[_]>::first_chunk) else {
+                return false;
+            };
+            let chord = |size: usize| {
+                a.sizes[size] + (c.sizes[size] - a.sizes[size]) * (b.share - a.share) / (c.share - a.share)
+            };
+            (0..2).any(|size| b.sizes[size] - chord(size) > BULGE * (b.sizes[size] + floor[size]))
+        };
+        if !(0..stations.len()).any(bulges) {
+            return stations;
+        }
+        let mut all = vec![stations[0].clone()];
+        for (i, pair) in stations.windows(2).enumerate() {
+            if bulges(i) || bulges(i + 1) {
+                all.push(self.station(sweep, pair[0].share.midpoint(pair[1].share), &pair[0]));
+            }
+            all.push(pair[1].clone());
+        }
+        all
+    }
+
     fn station(&self, sweep: &Sweep, share: f64, before: &Station) -> Station {
         let cutter = &self.work.cutters[sweep.cutter];
         let lead = (UNDER_WAY * cutter.outline.radius() / sweep.length()).min(1.0);
         let (tip, heading) = sweep.at(share.max(lead));
-        // Round a corner, and under a flat end on a ramp, the arcs jump from one ring to the next.
-        let is_abrupt = cutter.outline.corner > 0.0 || cutter.outline.flat > 0.0 && sweep.pitch()[1] > 0.0;
-        let probe = Probe {
+        // On a slope, a flat end and its corner graze the ridges of earlier rows, which may lie between two rings.
+        let is_grazing = cutter.outline.flat > 0.0 && sweep.pitch()[1] != 0.0;
+        let mut probe = Probe {
             stock: &self.stock,
             tool: cutter.tool(),
+            corner: Corner::of(cutter.tool()),
             outline: &cutter.outline,
             tip,
             heading,
             pitch: sweep.pitch(),
             wake: sweep.wake(share - lead),
-            rings: ((self.fineness.recip().round() as usize).max(8) << usize::from(is_abrupt)).min(MOST_RINGS),
-            likely: Default::default(),
+            rings: ((self.fineness.recip().round() as usize).max(8) << usize::from(is_grazing)).min(MOST_RINGS),
+            nearby: Default::default(),
         };
         let found = probe.engagement(&before.engagement);
         if found.is_like(&before.engagement) {
