@@ -391,6 +391,7 @@ def chatter(
     rpm: float | None = None,
     flutes: int | None = None,
     window: Sequence[float] | str | None = None,
+    modes: _Path | Sequence[_Path] | None = None,
     natural_hz: float | None = None,
     uneven: bool = False,
     small_runout: bool = False,
@@ -408,7 +409,8 @@ def chatter(
         rpm: The programmed speed; the true one is sought within 7% [default: the sidecar's]
         flutes: The number of flutes or inserts; 1 for turning [default: the sidecar's]
         window: Only this stretch, in seconds
-        natural_hz: The tool's natural frequency, from `tap`; it tells which of a force's chatter lines is the vibration
+        modes: A mode file from `tap`, which tells which of a force's chatter lines is the vibration; may be repeated
+        natural_hz: The tool's natural frequency, which does the same less surely
         uneven: The flutes differ in pitch or helix, so teeth that alternate are not period doubling
         small_runout: The runout is small beside the feed per tooth, so teeth that alternate are period doubling
         trust_speed: Keep the stated speed even if the signal's lines point to another

@@ -14,24 +14,33 @@ const MOST_MODES: usize = 64;
 impl Job {
     /// The modes in `files`, or else the job's own. There may be none.
     pub(crate) fn modes(&self, files: &[PathBuf]) -> Result<Vec<Mode>> {
-        let mut modes = Vec::new();
-        if files.is_empty() {
-            modes = self.root().tables("mode")?.iter().map(read).collect::<Result<_>>()?;
+        if !files.is_empty() {
+            return in_files(files).map_err(|error| error.in_file(self.path()));
         }
-        for file in files {
-            let found = Job::open(file)?.modes(&[])?;
-            if found.is_empty() {
-                let remedy = "give a file that `chipload tap --out` wrote";
-                return Err(Error::new("there is no [[mode]] table", remedy).in_file(file));
-            }
-            modes.extend(found);
-        }
-        if modes.len() > MOST_MODES {
-            let cause = format!("there are {} modes, and the limit is {MOST_MODES}", modes.len());
-            return Err(Error::new(cause, "keep the most flexible ones").in_file(self.path()));
-        }
-        Ok(modes)
+        let own = self.root().tables("mode")?.iter().map(read).collect::<Result<_>>()?;
+        within_limit(own).map_err(|error| error.in_file(self.path()))
     }
+}
+
+pub(crate) fn in_files(files: &[PathBuf]) -> Result<Vec<Mode>> {
+    let mut modes = Vec::new();
+    for file in files {
+        let found = Job::open(file)?.modes(&[])?;
+        if found.is_empty() {
+            let remedy = "give a file that `chipload tap --out` wrote";
+            return Err(Error::new("there is no [[mode]] table", remedy).in_file(file));
+        }
+        modes.extend(found);
+    }
+    within_limit(modes)
+}
+
+fn within_limit(modes: Vec<Mode>) -> Result<Vec<Mode>> {
+    if modes.len() > MOST_MODES {
+        let cause = format!("there are {} modes, and the limit is {MOST_MODES}", modes.len());
+        return Err(Error::new(cause, "keep the most flexible ones"));
+    }
+    Ok(modes)
 }
 
 fn read(table: &Table<'_>) -> Result<Mode> {

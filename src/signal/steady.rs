@@ -34,6 +34,8 @@ pub(crate) struct Expected<'a> {
     pub(crate) trusts_speed: bool,
     /// Go on where the signal shows the speed, but with another number of flutes.
     pub(crate) doubts_flutes: bool,
+    /// Seek hum in the cut itself, where there is no air and the chain states none.
+    pub(crate) doubts_hum: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -111,7 +113,8 @@ impl SteadyCut {
             forces.to_mut().axes.iter_mut().for_each(|axis| leak::restore(axis, time_constant_s * recorded.rate_hz));
         }
         let (mut window, mut period) = locate(&forces, expected, programmed)?;
-        let hum = hum_of(&forces, &window, period, mains_hz);
+        let seeks_hum = expected.doubts_hum || mains_hz.is_some() || !window.pass.air.is_empty();
+        let hum = seeks_hum.then(|| hum_of(&forces, &window, period, mains_hz)).flatten();
         if let Some(hum) = hum.as_ref().filter(|hum| Some(hum.mains_hz) == mains_hz) {
             hum.remove(&mut forces.to_mut().axes);
             // Far from its own air the hum is not in step, so other passes are not sought again.

@@ -118,7 +118,7 @@ fn the_frequency_gives_speeds_at_which_the_same_cut_is_stable() {
     let signals = cut.simulate(&mut fastrand::Rng::with_seed(1));
     let found = heard(&cut, &signals.acceleration, |_| ());
     let hz = found.frequency_hz.unwrap();
-    assert!((hz / strongest_hz(&cut, &signals, [600.0, 1400.0]) - 1.0).abs() < 0.01);
+    assert!((hz / strongest_hz(&cut, &signals, [600.0, 1400.0]).0 - 1.0).abs() < 0.01);
     assert!(
         found.suggested_rpm.iter().map(|rpm| 60.0 * hz / (3.0 * rpm)).all(|waves| (waves - waves.round()).abs() < 1e-9)
     );
@@ -237,4 +237,26 @@ fn no_measured_slot_is_called_chatter() {
         let result = json(&shared_data(""), &["chatter", &file, "--rpm", rpm, "--flutes", "2"]);
         assert!(result["chatter"] == false && result["spindle_rpm"].is_number(), "{file}: {result}");
     }
+}
+
+#[test]
+fn the_modes_find_the_vibration_in_a_force_whatever_the_mounting() {
+    // Only x is flexible, and the dynamometer rings at a side line.
+    let modes = [Some([700.0, 0.02, 5e6]), None];
+    let cut = at_share(1.4, Cut { flutes: 2, width: 2.5, rpm: 5200.0, modes, ringing: Some([1900.0, 0.03]), ..CUT });
+    let (signals, folder) = (cut.simulate(&mut fastrand::Rng::with_seed(1)), tempfile::tempdir().unwrap());
+    let true_hz = strongest_hz(&cut, &signals, [400.0, 1100.0]).0;
+    std::fs::write(folder.path().join("modes.toml"), cut.job()).unwrap();
+    write_wav(&folder.path().join("cut.wav"), &signals.force, cut.rate_hz);
+    let flags = ["chatter", "cut.wav", "--rpm", "5200", "--flutes", "2", "--modes", "modes.toml"];
+    assert!(warns(&json(folder.path(), &flags), "the modes went unused"));
+    chipload(folder.path()).args(flags).args(["--natural-hz", "700"]).assert().code(2);
+
+    let channels = ["A", "B", "C"].map(|name| format!("[[channel]]\nname = '{name}'\nunit = 'N'\n")).concat();
+    let head = "format_version = 1\n[acquisition]\nsimulated = true\nrate_hz = 12000\nparts = 1\n";
+    let sidecar = format!("{head}[mounting]\nx = '-B'\ny = 'A'\nz = 'C'\n{channels}");
+    write_wav(&folder.path().join("cut.wav"), &[1, 0, 2].map(|axis| signals.force[axis].clone()), cut.rate_hz);
+    std::fs::write(folder.path().join("cut.toml"), sidecar).unwrap();
+    let found = json(folder.path(), &flags);
+    assert!((number(&found["frequency_hz"]) / true_hz - 1.0).abs() < 0.005 && !warns(&found, "unused"), "{found}");
 }

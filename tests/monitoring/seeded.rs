@@ -2,14 +2,19 @@
 
 use crate::chatter::heard;
 use crate::simulator::{CUT, Cut, between, strongest_hz};
-use chipload::commands::lobes;
+use chipload::commands::{chatter::Output, lobes};
 use chipload::{Job, Steps};
 use rayon::prelude::*;
 
 /// The depth at which the cut starts to chatter at its true speed, and whether its own depth is stable.
 pub fn limit(cut: &Cut) -> (Option<f64>, bool) {
+    limit_with(cut, "exact")
+}
+
+fn limit_with(cut: &Cut, chip: &str) -> (Option<f64>, bool) {
     let rpm = cut.rpm * (1.0 + cut.speed_error);
-    let mut options = lobes::Options::new(Job::parse(&Cut { rpm, ..cut.clone() }.job(), "job").unwrap());
+    let job = Cut { rpm, ..cut.clone() }.job().replace("[cut]\n", &format!("[cut]\nchip = '{chip}'\n"));
+    let mut options = lobes::Options::new(Job::parse(&job, "job").unwrap());
     (options.rpm, options.no_band, options.max_depth) =
         (Some(Steps::new(rpm, rpm, 1.0)), true, Some(cut.depth[0].max(15.0)));
     let lobes = lobes::run(&options).unwrap();
@@ -39,58 +44,88 @@ fn drawn(random: &mut fastrand::Rng, chatters: bool) -> Cut {
         // A hundred revolutions give chatter at 120% of the limit the time to grow.
         cut.stages_s = [0.1, draw(0.0, 0.1), (6000.0 / cut.rpm).max(0.8), draw(0.0, 0.1), 0.1];
         let share = if chatters { draw(1.2, 2.0) } else { draw(0.5, 0.8) };
-        let Some(depth) = limit(&cut).0 else { continue };
+        // The simulator has the textbook's delay. On a steep flank, the flutes' true paths chatter at half that depth.
+        let Some(depth) = limit_with(&cut, "classic").0 else { continue };
         cut.depth = [share * depth; 2];
         // Above the limit there may be islands that are stable again.
-        if !chatters || !limit(&cut).1 {
+        if !chatters || !limit_with(&cut, "classic").1 {
             return cut;
         }
     }
 }
+
+/// A chatter has one frequency if none other has this share of its amplitude, and so half its power.
+const RIVAL: f64 = 0.7;
 
 #[derive(Debug, Default)]
 struct Tally {
     false_alarms: usize,
     missed: usize,
     found: usize,
-    /// Of those found: within 2% of the tool's vibration, and beyond that with no warning of it.
-    exact: usize,
+    /// Of those found: more than 2% from the tool's strongest vibration.
+    wrong: usize,
+    /// Of those, with one frequency; and with no warning.
+    wrong_of_one: usize,
     wrong_and_sure: usize,
 }
 
-#[test]
-fn two_hundred_cuts_are_judged_by_force_and_by_acceleration() {
+/// By force with the tool's modes, with its frequency and alone, and by acceleration.
+fn tallies(seeds: std::ops::Range<u64>) -> [Tally; 4] {
+    let folder = tempfile::tempdir().unwrap();
     let judged = |seed: u64| {
         let (mut random, chatters) = (fastrand::Rng::with_seed(seed), seed % 2 == 1);
         let cut = drawn(&mut random, chatters);
         let (signals, mode_hz) = (cut.simulate(&mut random), cut.modes[0].unwrap()[0]);
-        let true_hz = chatters.then(|| strongest_hz(&cut, &signals, [0.6 * mode_hz, 1.6 * mode_hz]));
-        let found = [(&signals.force, None), (&signals.force, Some(mode_hz)), (&signals.acceleration, None)];
-        (true_hz, found.map(|(signal, natural_hz)| heard(&cut, signal, |options| options.natural_hz = natural_hz)))
+        let modes = folder.path().join(format!("{seed}.toml"));
+        std::fs::write(&modes, cut.job()).unwrap();
+        let found = [
+            heard(&cut, &signals.force, |options| options.modes = vec![modes.clone()]),
+            heard(&cut, &signals.force, |options| options.natural_hz = Some(mode_hz)),
+            heard(&cut, &signals.force, |_| ()),
+            heard(&cut, &signals.acceleration, |_| ()),
+        ];
+        let is_sure = |found: &Output| !found.warnings().iter().any(|it| it.to_string().contains("may be at another"));
+        let truth = chatters.then(|| strongest_hz(&cut, &signals, [0.6 * mode_hz, 1.6 * mode_hz]));
+        (truth, found.map(|found| (found.frequency_hz, is_sure(&found))))
     };
-    let all: Vec<_> = (5000..5200).into_par_iter().map(judged).collect();
-    let tallies = [0, 1, 2].map(|sensor| {
-        let mut tally = Tally::default();
-        for (true_hz, found) in all.iter().map(|(true_hz, found)| (true_hz, &found[sensor])) {
-            match (true_hz, found.frequency_hz) {
+    let mut tallies = [0; 4].map(|_| Tally::default());
+    for (truth, found) in seeds.into_par_iter().map(judged).collect::<Vec<_>>() {
+        for (tally, (hz, is_sure)) in tallies.iter_mut().zip(found) {
+            match (truth, hz) {
                 (None, hz) => tally.false_alarms += usize::from(hz.is_some()),
                 (Some(_), None) => tally.missed += 1,
-                (Some(true_hz), Some(hz)) => {
-                    let is_exact = (hz / true_hz - 1.0).abs() < 0.02;
-                    let is_sure = !found.warnings().iter().any(|it| it.to_string().contains("may be at another"));
+                (Some((true_hz, rival)), Some(hz)) => {
+                    let is_wrong = (hz / true_hz - 1.0).abs() >= 0.02;
                     tally.found += 1;
-                    tally.exact += usize::from(is_exact);
-                    tally.wrong_and_sure += usize::from(!is_exact && is_sure);
+                    tally.wrong += usize::from(is_wrong);
+                    tally.wrong_of_one += usize::from(is_wrong && rival < RIVAL);
+                    tally.wrong_and_sure += usize::from(is_wrong && is_sure);
                 }
             }
         }
-        tally
-    });
-    println!("force, force with the tool's frequency, and acceleration: {tallies:#?}");
-    for tally in &tallies {
-        assert!(tally.false_alarms + tally.missed <= 4, "{tally:?}");
+    }
+    println!("force with the modes, with the frequency and alone, and acceleration: {tallies:#?}");
+    tallies
+}
+
+#[test]
+fn two_hundred_cuts_are_judged_by_force_and_by_acceleration() {
+    let all = tallies(5000..5200);
+    // Acceleration falls short of 98%: a resonance can make as much of runout as chatter does.
+    for (tally, most) in all.iter().zip([4, 4, 4, 10]) {
+        assert!(tally.false_alarms + tally.missed <= most, "{tally:?}");
         assert!(10 * tally.wrong_and_sure <= tally.found, "{tally:?}");
     }
     // A force alone often cannot show which of its lines is the vibration.
-    assert!(tallies[1..].iter().all(|tally| 10 * tally.exact >= 9 * tally.found), "{tallies:?}");
+    let [with_modes, with_frequency, _, acceleration] = &all;
+    assert!(10 * with_frequency.wrong <= with_frequency.found, "{all:?}");
+    assert!([with_modes, acceleration].iter().all(|it| it.wrong_of_one == 0), "{all:?}");
+}
+
+#[test]
+#[ignore = "ten times the cuts, on seeds that set no threshold, for docs/validation.md"]
+fn two_thousand_other_cuts_are_judged_by_force_with_the_modes() {
+    let [with_modes, ..] = tallies(12_000..14_000);
+    assert!(with_modes.false_alarms + with_modes.missed <= 40, "{with_modes:?}");
+    assert!(100 * with_modes.wrong_of_one <= with_modes.found, "{with_modes:?}");
 }

@@ -263,30 +263,31 @@ impl Cut {
     }
 }
 
-/// The frequency within a band at which the tool moves most at the end of the steady cut, from a plain transform of
-/// how its place differs from that of a tooth before.
-pub fn strongest_hz(cut: &Cut, signals: &Signals, [low, high]: [f64; 2]) -> f64 {
-    let end = ((cut.stages_s[..3].iter().sum::<f64>() * cut.rate_hz) as usize).min(signals.motion[0].len()) - 1;
-    let (length, delay) =
-        ((0.1 * cut.rate_hz) as usize, 60.0 * cut.rate_hz / (cut.rpm * (1.0 + cut.speed_error)) / cut.flutes as f64);
-    let changes = signals.motion.each_ref().map(|axis| {
-        let change = |i: usize| {
-            let (now, before) = (end - length + i, end - length + i - delay as usize);
-            let earlier = axis[before] + (axis[before - 1] - axis[before]) * delay.fract();
-            (axis[now] - earlier) * (PI * i as f64 / length as f64).sin().powi(2)
-        };
-        (0..length).map(change).collect::<Vec<f64>>()
-    });
-    let power = |hz: f64| {
-        let twice_cos = 2.0 * (TAU * hz / cut.rate_hz).cos();
-        let of = |axis: &Vec<f64>| {
-            let (a, b) = axis.iter().fold((0.0, 0.0), |(a, b), value| (value + twice_cos * a - b, a));
-            a * a + b * b - twice_cos * a * b
-        };
-        changes.iter().map(of).sum::<f64>()
-    };
-    let all = (0..).map(|i| low + 3.0 * f64::from(i)).take_while(|&hz| hz < high);
-    all.map(|hz| (power(hz), hz)).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap().1
+/// The frequency within a band at which the tool moves most over the steady cut, apart from the teeth's harmonics.
+/// With it, the share of that amplitude at the strongest frequency more than 2% away.
+pub fn strongest_hz(cut: &Cut, signals: &Signals, [low, high]: [f64; 2]) -> (f64, f64) {
+    let [from, to] = [2, 3].map(|stages| (cut.stages_s[..stages].iter().sum::<f64>() * cut.rate_hz) as usize);
+    let (length, tooth_hz) = (to - from, cut.rpm / 60.0 * (1.0 + cut.speed_error) * cut.flutes as f64);
+    let transform = realfft::RealFftPlanner::new().plan_fft_forward((2 * length).next_power_of_two());
+    let (step_hz, mut powers) = (cut.rate_hz / transform.len() as f64, vec![0.0; transform.complex_len()]);
+    for axis in &signals.motion {
+        let (mut samples, mut bins) = (transform.make_input_vec(), transform.make_output_vec());
+        (0..length).for_each(|i| samples[i] = axis[from + i] * (PI * i as f64 / length as f64).sin().powi(2));
+        transform.process(&mut samples, &mut bins).unwrap();
+        for (i, (power, bin)) in powers.iter_mut().zip(bins).enumerate() {
+            let hz = i as f64 * step_hz;
+            let smear_hz = 2.0 * cut.rate_hz / length as f64 + cut.wander[0] * hz;
+            *power += if (hz - (hz / tooth_hz).round() * tooth_hz).abs() < smear_hz { 0.0 } else { bin.norm_sqr() };
+        }
+    }
+    // Erratic chatter has no one bin, so each takes the power within about half a percent.
+    let reach = (0.005 * (low * high).sqrt() / step_hz) as usize + 1;
+    let weight = |apart: usize| (PI / 2.0 * apart as f64 / (reach + 1) as f64).cos().powi(2);
+    let gathered = |i: usize| (i - reach..=i + reach).map(|j| powers[j] * weight(i.abs_diff(j))).sum::<f64>();
+    let all: Vec<_> = ((low / step_hz) as usize..(high / step_hz) as usize).map(|i| (gathered(i), i as f64)).collect();
+    let &(most, bin) = all.iter().max_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
+    let next = all.iter().filter(|other| (other.1 / bin - 1.0).abs() > 0.02).fold(0.0, |next, other| other.0.max(next));
+    (bin * step_hz, (next / most).sqrt())
 }
 
 pub fn write_wav(path: &Path, channels: &[Vec<f64>], rate_hz: f64) {

@@ -1,5 +1,6 @@
 //! Streams a recording through the detector, and keeps what is needed to judge and to draw it.
 
+use super::tool::Tool;
 use crate::commands::Selection;
 use crate::commands::selection::{forces_or_all, no_rate, samples_of_within};
 use crate::error::{Error, Result, Warning};
@@ -59,6 +60,7 @@ pub(super) struct Hearing {
     pub(super) names: Vec<String>,
     pub(super) unit: Option<String>,
     pub(super) rate_hz: f64,
+    pub(super) knows_tool: bool,
     pub(super) warnings: Vec<Warning>,
     /// The time up to which samples have been taken from frames.
     drawn_s: f64,
@@ -107,7 +109,7 @@ impl Hearing {
         stream: &Stream,
         selection: &Selection,
         window_s: Option<[f64; 2]>,
-        spindle: Spindle,
+        (spindle, tool): (Spindle, &Tool),
         progress: &dyn Fn(usize, usize),
     ) -> Result<Self> {
         let whole = stream.outline();
@@ -132,6 +134,8 @@ impl Hearing {
             ..Self::default()
         };
         let mut detector = detector(spindle, rate_hz, span_s[0])?;
+        detector.resonances = tool.resonances(&sample);
+        hearing.knows_tool = !detector.resonances.is_empty();
         let turn_s = 60.0 / spindle.rpm;
         let stride = ((span_s[1] - span_s[0]) / turn_s / MOST_SAMPLES_DRAWN as f64) as usize + 1;
         let (mut next_s, mut is_clipped, mut lacks_values) = (span_s[0], false, false);

@@ -3,16 +3,19 @@
 mod hearing;
 mod options;
 mod plots;
+mod tool;
 mod view;
 
 pub use options::{Options, Output, run};
+pub(crate) use tool::Tool;
 
 use crate::error::{Error, Result, Warning};
 use crate::job::{self, sidecar};
 use crate::number::{counted, median, significant};
-use crate::process::Operation;
+use crate::process::{Operation, Process};
 use crate::recording::Stream;
 use crate::signal::chatter::{Evidence, Frame, Judge, Kind, Likeness, Spindle, Stretch};
+use crate::text::document::Document;
 use hearing::{Hearing, Spectrogram};
 
 /// Flutes whose radii differ by less than this share of the feed cut nearly alike.
@@ -32,6 +35,7 @@ pub(crate) struct Verdict {
     once_a_turn: Vec<(f64, f64)>,
     names: Vec<String>,
     unit: Option<String>,
+    knows_tool: bool,
     is_simulated: bool,
     warnings: Vec<Warning>,
 }
@@ -45,13 +49,12 @@ pub(crate) fn spindle_of(Operation { tool, cut, runout }: &Operation) -> Spindle
         () if !runout.is_zero() && 2.0 * apart < SMALL_RUNOUT * cut.feed_per_tooth => Likeness::Alike,
         () => Likeness::Unknown,
     };
-    Spindle { rpm: cut.spindle_rpm, flutes: tool.flutes, likeness, natural_hz: None }
+    Spindle { rpm: cut.spindle_rpm, flutes: tool.flutes, likeness }
 }
 
 /// The flags, and for the rest the recording's sidecar.
-fn stated(options: &Options) -> Result<Spindle> {
-    let sidecar = options.selection.reading.file.file().map_or(Ok(None), sidecar::of)?;
-    let table = |name: &str| sidecar.as_ref().map_or(Ok(None), |sidecar| sidecar.root().table(name));
+fn stated(options: &Options, sidecar: Option<&Document>) -> Result<Spindle> {
+    let table = |name: &str| sidecar.map_or(Ok(None), |sidecar| sidecar.root().table(name));
     let tool = table("tool")?.map(|table| job::tool::read(&table)).transpose()?;
     let mut own = None;
     if let (Some(tool), Some(cut)) = (tool, table("cut")?) {
@@ -64,7 +67,7 @@ fn stated(options: &Options) -> Result<Spindle> {
         _ => own.map_or(Likeness::Unknown, |own| own.likeness),
     };
     match (options.rpm.or(own.map(|own| own.rpm)), options.flutes.or(tool.map(|tool| tool.flutes))) {
-        (Some(rpm), Some(flutes)) => Ok(Spindle { rpm, flutes, likeness, natural_hz: options.natural_hz }),
+        (Some(rpm), Some(flutes)) => Ok(Spindle { rpm, flutes, likeness }),
         (None, Some(_)) => Err(Error::new("the recording does not state the spindle's speed", "add ⟦rpm⟧ N")),
         (Some(_), None) => Err(Error::new("the recording does not state the number of flutes", "add ⟦flutes⟧ N")),
         (None, None) => Err(Error::new(
@@ -77,7 +80,21 @@ fn stated(options: &Options) -> Result<Spindle> {
 /// `progress` is told how many samples are done, and of how many.
 fn work(options: &Options, progress: &dyn Fn(usize, usize)) -> Result<Verdict> {
     let stream = options.selection.reading.stream()?;
-    Verdict::of(&stream, options, stated(options)?, progress)
+    let sidecar = options.selection.reading.file.file().map_or(Ok(None), sidecar::of)?;
+    let spindle = stated(options, sidecar.as_ref())?;
+    let mut tool =
+        Tool { natural_hz: options.natural_hz, modes: job::modes::in_files(&options.modes)?, mounting: None };
+    if let Some(sidecar) = sidecar.filter(|_| !tool.modes.is_empty()) {
+        let table = sidecar.root().table("mounting")?;
+        tool.mounting = table.map(|table| job::mounting::read(&table, Process::Milling)).transpose()?;
+    }
+    let mut verdict = Verdict::of(&stream, options, spindle, &tool, progress)?;
+    if !tool.modes.is_empty() && !verdict.knows_tool {
+        verdict.warnings.push(Warning::new(
+            "the modes went unused, as no channel is named as the force along their axes; sound and acceleration need none, and a force with other names takes ⟦natural-hz⟧",
+        ));
+    }
+    Ok(verdict)
 }
 
 fn mismatch(stated: &Spindle, rpm: f64) -> Warning {
@@ -110,9 +127,11 @@ impl Verdict {
         stream: &Stream,
         options: &Options,
         stated: Spindle,
+        tool: &Tool,
         progress: &dyn Fn(usize, usize),
     ) -> Result<Self> {
-        let hear = |spindle: Spindle| Hearing::of(stream, &options.selection, options.window, spindle, progress);
+        let hear =
+            |spindle: Spindle| Hearing::of(stream, &options.selection, options.window, (spindle, tool), progress);
         let (mut spindle, mut heard) = (stated, hear(stated)?);
         let other = heard.survey.other_speed(&stated).filter(|_| !options.trust_speed);
         if let Some(again) = other.and_then(|rpm| Some((rpm, hear(Spindle { rpm, ..stated }).ok()?))) {
@@ -120,7 +139,7 @@ impl Verdict {
             heard.warnings.push(mismatch(&stated, true_rpm(&heard.frames).unwrap_or(spindle.rpm)));
         }
         let (judge, true_rpm) = (Judge::of(spindle, &heard.frames), true_rpm(&heard.frames));
-        let Hearing { frames, spectrogram, once_a_turn, names, unit, rate_hz, warnings, .. } = heard;
+        let Hearing { frames, spectrogram, once_a_turn, names, unit, rate_hz, knows_tool, warnings, .. } = heard;
         let mut verdict = Self {
             file: options.selection.reading.file.name(),
             spindle: Spindle { rpm: true_rpm.unwrap_or(spindle.rpm), ..spindle },
@@ -132,6 +151,7 @@ impl Verdict {
             once_a_turn,
             names,
             unit,
+            knows_tool,
             is_simulated: stream.outline().is_simulated,
             warnings,
         };
@@ -151,15 +171,14 @@ impl Verdict {
     fn doubt_of_the_frequency(&self) -> Option<Warning> {
         let [hz, apart] =
             [self.worst().filter(|worst| worst.has_rival)?.hz, self.spindle.tooth_hz()].map(|hz| significant(hz, 4));
-        let remedy = match self.spindle.natural_hz {
-            None => {
-                "; a microphone or an accelerometer tells better than a force; or give the tool's frequency as ⟦natural-hz⟧"
+        Some(Warning::new(match self.worst()?.is_of_motion {
+            true => {
+                format!("the tool vibrates at several frequencies, and most may be at another of them than {hz} Hz")
             }
-            Some(_) => "",
-        };
-        Some(Warning::new(format!(
-            "chatter shows as lines {apart} Hz apart, and the vibration may be at another of them than {hz} Hz{remedy}"
-        )))
+            false => format!(
+                "chatter shows as lines {apart} Hz apart, and the vibration may be at another of them than {hz} Hz; give the tool's ⟦modes⟧ or its ⟦natural-hz⟧, or use a microphone or an accelerometer"
+            ),
+        }))
     }
 
     fn doubts(&self, judge: &Judge, rate_hz: f64) -> Vec<String> {

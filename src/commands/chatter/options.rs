@@ -5,6 +5,7 @@ use crate::commands::command::{Command, Context};
 use crate::commands::values::{forwards, pair, positive};
 use crate::error::{Error, Result};
 use crate::text::Input;
+use std::path::PathBuf;
 
 const MOST_FLUTES: usize = 200;
 
@@ -31,7 +32,10 @@ pub struct Options {
     /// Only this stretch, in seconds
     #[arg(long, value_name = "FROM:TO", value_parser = pair, allow_hyphen_values = true)]
     pub window: Option<[f64; 2]>,
-    /// The tool's natural frequency, from `tap`; it tells which of a force's chatter lines is the vibration
+    /// A mode file from `tap`, which tells which of a force's chatter lines is the vibration; may be repeated
+    #[arg(long, value_name = "FILE")]
+    pub modes: Vec<PathBuf>,
+    /// The tool's natural frequency, which does the same less surely
     #[arg(long, value_name = "HZ", allow_negative_numbers = true)]
     pub natural_hz: Option<f64>,
     /// The flutes differ in pitch or helix, so teeth that alternate are not period doubling
@@ -65,6 +69,9 @@ impl Command for Options {
         }
         if self.uneven && self.small_runout {
             return Err(Error::new("⟦uneven⟧ and ⟦small-runout⟧ contradict each other", "give one of the two"));
+        }
+        if !self.modes.is_empty() && self.natural_hz.is_some() {
+            return Err(Error::new("⟦modes⟧ and ⟦natural-hz⟧ both describe the tool", "give only ⟦modes⟧"));
         }
         positive([("natural-hz", self.natural_hz)])?;
         forwards("window", self.window).and(self.selection.check())

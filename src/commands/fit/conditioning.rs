@@ -83,6 +83,7 @@ pub(super) fn condition_part(
         chain: &setup.chain,
         trusts_speed: options.trust_speed,
         doubts_flutes: has_teeth && !options.no_findings,
+        doubts_hum: !options.no_findings,
     };
     let in_file = |error: Error| error.in_file(source.input.path());
     let (mut steady, descent) = match (is_typed, is_milling) {
@@ -92,13 +93,10 @@ pub(super) fn condition_part(
     };
     if has_teeth {
         // Flutes that cut unequally are for the fit to explain, with the runout and the pitch.
-        let spindle = Spindle {
-            rpm: steady.spindle_rpm,
-            flutes: operation.tool.flutes,
-            likeness: Likeness::Uneven,
-            natural_hz: None,
-        };
-        steady.chatter = chatter::in_window(spindle, forces, steady.window_s, &steady.air_s);
+        let spindle = Spindle { rpm: steady.spindle_rpm, flutes: operation.tool.flutes, likeness: Likeness::Uneven };
+        if !chatter::repeats(spindle, forces, steady.window_s, &steady.mean.series) {
+            steady.chatter = chatter::in_window(spindle, forces, steady.window_s, &steady.air_s);
+        }
     }
     steady.objection = steady.objection.map(in_file);
     steady.warnings = [&source.warnings[..], &forces.warnings, &steady.warnings].concat();

@@ -51,15 +51,20 @@ fn judged(
     method: Method,
 ) -> Result<(TestCut, Vec<Warning>)> {
     let mut options = chatter::Options::new(entry.input());
-    let operation = source(Some(job), None, entry.name.clone(), &options.selection.reading.file, Some(entry.clone()))?
-        .setup
-        .operation;
+    let source = source(Some(job), None, entry.name.clone(), &options.selection.reading.file, Some(entry.clone()))?;
+    let operation = source.setup.operation;
+    let tool = chatter::Tool { natural_hz: None, modes: any_tool.modes.clone(), mounting: source.mounting };
     options.selection.reading.rate = entry.rate_hz;
     options.selection.channels =
         entry.options.channels.clone().filter(|_| entry.table.get("files").is_none()).unwrap_or_default();
     options.window = span_s(entry, &options.selection)?;
-    let verdict =
-        Verdict::of(&options.selection.reading.stream()?, &options, chatter::spindle_of(&operation), &|_, _| ())?;
+    let verdict = Verdict::of(
+        &options.selection.reading.stream()?,
+        &options,
+        chatter::spindle_of(&operation),
+        &tool,
+        &|_, _| (),
+    )?;
     let (worst, rpm) = (verdict.worst(), verdict.true_rpm.unwrap_or(operation.cut.spindle_rpm));
     if verdict.true_rpm.is_none() && worst.is_none() {
         return Err(Error::new(

@@ -131,6 +131,18 @@ impl Revolutions {
         (0..self.count).map(|turn| self.channels.iter().map(|all| of(all, turn)).sum::<f64>().sqrt()).collect()
     }
 
+    /// How far the power of those differences swells with each tooth, from 0 to 1.
+    pub(super) fn pulsing(&self, flutes: usize) -> f64 {
+        let mut powers = vec![0.0; self.points / flutes];
+        for all in &self.channels {
+            for (this, next) in all.chunks_exact(powers.len()).zip(all[self.points..].chunks_exact(powers.len())) {
+                powers.iter_mut().zip(this.iter().zip(next)).for_each(|(power, (a, b))| *power += (a - b) * (a - b));
+            }
+        }
+        let swell: Complex<f64> = powers.iter().zip(turns(TAU / powers.len() as f64)).map(|(a, b)| a * b).sum();
+        swell.norm() / powers.iter().sum::<f64>().max(f64::MIN_POSITIVE)
+    }
+
     /// The RMS of the mean tooth of one revolution about its level, and of the mean with every second one negated.
     pub(super) fn common_and_alternating(&self, turn: usize, flutes: usize) -> (f64, f64) {
         let (pitch, mut powers) = (self.points / flutes, [0.0; 2]);

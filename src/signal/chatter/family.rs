@@ -1,7 +1,6 @@
-//! Which line of a family is the vibration itself.
+//! Which line of a force's family is the vibration itself, where the tool's frequency is not known.
 //!
-//! In sound and acceleration the machine lets only that line through well, so it has the greatest motion. In a force the side
-//! lines are about as strong, and the dynamometer's ringing may lift a far one above the rest.
+//! The side lines are about as strong, and the dynamometer's ringing may lift a far one above the rest.
 
 use super::peaks::Peak;
 
@@ -43,17 +42,6 @@ impl Ringing {
     pub(super) fn undone(self, peak: &Peak) -> f64 {
         self.0.map_or(peak.amplitude, |hz| peak.amplitude / gain(peak.hz, hz) / (1.0 + (peak.hz / hz).powi(4)))
     }
-}
-
-/// What a unit of force does to a tool of this frequency. Far below it the tool only follows, which is no chatter.
-pub(super) fn motion(hz: f64, natural_hz: f64) -> f64 {
-    gain(hz, natural_hz) * (hz / natural_hz).min(1.0).powi(2)
-}
-
-/// The frequency with the greatest motion, and whether another comes near it.
-pub(super) fn greatest(motions: impl Iterator<Item = (f64, f64)> + Clone) -> Option<(f64, bool)> {
-    let (hz, size) = motions.clone().max_by(|a, b| a.1.total_cmp(&b.1))?;
-    Some((hz, motions.into_iter().any(|(other_hz, other)| (other_hz / hz - 1.0).abs() > 0.02 && other > 0.7 * size)))
 }
 
 /// The line of a force's family that lies nearest to its centre of power. The strongest comes first.

@@ -1,9 +1,11 @@
 //! What some dozens of revolutions show: the speed, the teeth, and the lines that do not repeat with them.
 
 use super::angle::Revolutions;
-use super::lines::{Candidate, Kind, Orders, Suspicion};
+use super::lines::{Candidate, Kind, Orders};
+use super::locked::Suspicion;
+use super::motion::{self, Motions, Resonance};
 use super::peaks::{peaks, spectrum};
-use super::rough::{humps, without_orders};
+use super::rough::{self, Humps};
 use super::speed::{Evidence, clear_orders, true_speed};
 use super::{Likeness, Spindle};
 use crate::number::{extent, mean, median};
@@ -14,6 +16,8 @@ use nalgebra::Complex;
 const KEPT: f64 = 0.75;
 /// A line is there while it has this share of its height.
 const PRESENT: f64 = 0.3;
+/// In floors. Noise that a room has coloured can give a fainter line in one frame or two, but not in three.
+const CLEAR: f64 = 20.0;
 
 /// A line that may be chatter.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -22,6 +26,8 @@ pub(crate) struct Line {
     pub(crate) hz: f64,
     /// A side line may as well be the vibration.
     pub(super) has_rival: bool,
+    /// Where the signal shows how the tool moves.
+    pub(super) motions: Option<Motions>,
     /// Of the strongest of its family.
     pub(super) heard_hz: f64,
     pub(crate) amplitude: f64,
@@ -29,6 +35,8 @@ pub(crate) struct Line {
     pub(super) forced: f64,
     pub(super) kind: Kind,
     pub(super) prominence: f64,
+    /// It need not last for three frames to count.
+    pub(super) is_clear: bool,
     pub(super) has_side_lines: bool,
     pub(super) span_s: [f64; 2],
     pub(super) is_dying: bool,
@@ -108,7 +116,13 @@ fn once_a_turn(turns: &Revolutions) -> Vec<f64> {
 
 impl Frame {
     /// `None` if the samples hold too few revolutions.
-    pub(super) fn of(channels: &[&[f64]], rate_hz: f64, start_s: f64, spindle: &Spindle) -> Option<Self> {
+    pub(super) fn of(
+        channels: &[&[f64]],
+        rate_hz: f64,
+        start_s: f64,
+        spindle: &Spindle,
+        resonances: &[Resonance],
+    ) -> Option<Self> {
         let (length, flutes) = (channels.first()?.len(), spindle.flutes);
         let (in_time, band) = (spectrum(channels, rate_hz / length as f64), [0.4 * spindle.hz(), 0.45 * rate_hz]);
         let found = peaks(&in_time, band);
@@ -129,27 +143,6 @@ impl Frame {
             wander: turns.marks.windows(2).map(|turn| ((turn[1] - turn[0]) / period - 1.0).abs()).fold(0.0, f64::max),
             level: size(channels.iter().map(|channel| mean(channel).into())),
         };
-        let time_s = |turn: usize| start_s + turns.marks[turn].clamp(0.0, length as f64) / rate_hz;
-        let line = |found: &Candidate, envelope: Vec<f64>| {
-            let (parts, count) = (quarters(&envelope), envelope.len());
-            let height = extent(parts)[1];
-            let is_there = |&turn: &usize| envelope[turn].min(envelope[turn + 1]) >= PRESENT * height;
-            let (first, last) = ((0..count - 1).find(is_there), (0..count - 1).rfind(is_there));
-            let (hz, has_rival) = orders.vibration_hz(found);
-            Line {
-                hz,
-                has_rival,
-                heard_hz: found.hz,
-                amplitude: found.amplitude,
-                forced: orders.forced(found.hz),
-                kind: if orders.is_doubling(found.hz) { Kind::PeriodDoubling } else { Kind::Free },
-                prominence: found.prominence,
-                has_side_lines: found.has_side_lines,
-                span_s: [time_s(first.unwrap_or(0)), time_s(last.map_or(count, |turn| turn + 2))],
-                is_dying: parts[3] < KEPT * height,
-                is_lasting: parts[1].min(parts[2]) > 0.5 * height,
-            }
-        };
         let (strongest, teeth) = orders.teeth();
         let is_steady = || {
             let [low, high] = extent(quarters(&sizes(&turns, strongest.max(flutes))));
@@ -157,28 +150,49 @@ impl Frame {
         };
         let mut free = orders.candidates();
         free.retain(|found| !found.is_close || is_steady());
+        let time_s = |turn: usize| start_s + turns.marks[turn].clamp(0.0, length as f64) / rate_hz;
+        let line = |found: &Candidate, envelope: Vec<f64>| {
+            let (parts, count) = (quarters(&envelope), envelope.len());
+            let height = extent(parts)[1];
+            let is_there = |&turn: &usize| envelope[turn].min(envelope[turn + 1]) >= PRESENT * height;
+            let (first, last) = ((0..count - 1).find(is_there), (0..count - 1).rfind(is_there));
+            let others = free.iter().filter(|other| !other.has_side_lines && other.hz != found.hz);
+            let moved = match resonances {
+                [] => (!orders.is_force()).then(|| motion::integrated(&in_angle, &orders, found.hz)),
+                _ => Some(motion::driven(&resampled, step_hz, resonances)),
+            };
+            let tones_hz: Vec<f64> = others.map(|tone| tone.hz).collect();
+            let motions = moved.and_then(|moved| motion::strongest(&moved, &orders, &tones_hz));
+            let (hz, has_rival) = motions.map_or_else(|| orders.vibration_hz(found), |all| (all[0].hz, false));
+            Line {
+                hz,
+                has_rival,
+                motions,
+                heard_hz: found.hz,
+                amplitude: found.amplitude,
+                forced: orders.forced(found.hz),
+                kind: if orders.is_doubling(found.hz) { Kind::PeriodDoubling } else { Kind::Free },
+                prominence: found.prominence,
+                is_clear: found.prominence > CLEAR,
+                has_side_lines: found.has_side_lines,
+                span_s: [time_s(first.unwrap_or(0)), time_s(last.map_or(count, |turn| turn + 2))],
+                is_dying: parts[3] < KEPT * height,
+                is_lasting: parts[1].min(parts[2]) > 0.5 * height,
+            }
+        };
         let alternation = orders.alternation().filter(|_| evidence != Evidence::Nothing);
         let mut lines: Vec<Line> = free.iter().map(|found| line(found, changes(&turns, found.hz / hz))).collect();
         let locked = orders.locked().filter(|_| evidence != Evidence::Nothing);
         lines.splice(0..0, locked.map(|(found, order)| line(&found, sizes(&turns, order))));
-        // A room colours sound with humps of its own, so this is only for a force, which has a mean.
-        let is_violent = |amplitude: f64| amplitude > 2.0 * teeth && orders.level > 0.03 * amplitude;
-        let violent = humps(&in_time, spindle, hz, is_violent).map(|humps| (humps, f64::INFINITY));
-        // Strong orders hide the spacing of lesser humps. With no prominence, these must last for three frames.
-        let lesser = || {
-            let found = humps(&without_orders(in_angle, turns.count), spindle, hz, |amplitude| amplitude > teeth)?;
-            // Where the teeth cancel, as four do in a slot, they are no measure of violence.
-            let do_teeth_lead = evidence == Evidence::Orders && teeth >= orders.forced(0.5 * hz);
-            (found.is_distinct && do_teeth_lead).then_some((found, 0.0))
-        };
-        if let Some((humps, prominence)) =
-            violent.or_else(lesser).filter(|_| !lines.iter().any(|line| line.has_side_lines))
+        let lesser = || (evidence == Evidence::Orders).then(|| rough::lesser(&in_angle, &turns, &orders))?;
+        if !lines.iter().any(|line| line.has_side_lines)
+            && let Some(Humps { hz, amplitude, is_violent: is_clear }) =
+                rough::violent(&in_time, &orders).or_else(lesser)
         {
-            let (hump_hz, amplitude) = (humps.hz, humps.amplitude);
-            let found = Candidate { hz: hump_hz, amplitude, has_side_lines: true, prominence, is_close: false };
+            let found = Candidate { hz, amplitude, has_side_lines: true, prominence: f64::INFINITY, is_close: false };
             lines.insert(
                 0,
-                Line { hz: hump_hz, has_rival: true, kind: Kind::Rough, ..line(&found, turns.differences()) },
+                Line { hz, has_rival: true, kind: Kind::Rough, is_clear, ..line(&found, turns.differences()) },
             );
         }
         let may_alternate = flutes % 2 == 0 && spindle.likeness != Likeness::Uneven;

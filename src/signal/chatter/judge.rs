@@ -2,7 +2,9 @@
 
 use super::Spindle;
 use super::frame::{Balance, Frame, Line};
-use super::lines::{Kind, Suspicion, are_kin};
+use super::lines::{Kind, are_kin};
+use super::locked::Suspicion;
+use super::motion::{self, SAME};
 use super::speed::Evidence;
 use crate::number::median;
 
@@ -13,8 +15,6 @@ const MOST_KEPT: usize = 512;
 const IN_AIR: f64 = 0.2;
 /// In floors of the spectrum.
 const LOUD: f64 = 40.0;
-/// Noise that a room has coloured can give a fainter line in one frame or two, but not in three.
-const CLEAR: f64 = 20.0;
 
 /// Violent chatter comes in bursts whose lines wander. It counts once this many frames have one of this share of the
 /// strongest order, which is more frames than one entry or one knock can reach.
@@ -32,8 +32,10 @@ pub(crate) struct Stretch {
     pub(crate) forced: f64,
     pub(crate) kind: Kind,
     pub(crate) has_side_lines: bool,
-    /// The vibration may as well be a tooth frequency higher or lower.
+    /// The vibration may as well be at another frequency.
     pub(crate) has_rival: bool,
+    /// The frequency is from the tool's motion, and not inferred from a force alone.
+    pub(crate) is_of_motion: bool,
 }
 
 /// A line with no side lines, in the frame in which the teeth were weakest.
@@ -82,18 +84,27 @@ impl Run {
         let loudest = *self.lines.iter().max_by(|a, b| a.amplitude.total_cmp(&b.amplitude)).unwrap_or(&self.last);
         let strong: Vec<&Line> = self.lines.iter().filter(|line| line.amplitude >= 0.5 * loudest.amplitude).collect();
         let alike = |line: &Line| -> Vec<&Line> {
-            strong.iter().copied().filter(|other| (other.hz / line.hz - 1.0).abs() < 0.02).collect()
+            strong.iter().copied().filter(|other| (other.hz / line.hz - 1.0).abs() < SAME).collect()
         };
         // The frames may differ on which of a family is the vibration, so the commonest choice counts.
         let most = strong.iter().map(|line| alike(line)).max_by_key(Vec::len).unwrap_or_default();
         let is_mostly = |kind: &Kind| 2 * most.iter().filter(|line| line.kind == *kind).count() > most.len();
+        let motions: Vec<_> = self.lines.iter().filter_map(|line| line.motions.as_ref()).collect();
+        let moved = motion::greatest(&motions).filter(|_| 2 * motions.len() > self.lines.len());
+        let (hz, has_rival) = moved.unwrap_or_else(|| {
+            (
+                median(most.iter().map(|line| line.hz)),
+                2 * most.iter().filter(|line| !line.has_rival).count() <= strong.len(),
+            )
+        });
         Stretch {
             span_s: self.span_s,
-            hz: median(most.iter().map(|line| line.hz)),
+            hz,
             amplitude: loudest.amplitude,
             forced: loudest.forced,
             kind: [Kind::PeriodDoubling, Kind::Rough].into_iter().find(is_mostly).unwrap_or(Kind::Free),
-            has_rival: 2 * most.iter().filter(|line| !line.has_rival).count() <= strong.len(),
+            has_rival,
+            is_of_motion: moved.is_some(),
             has_side_lines: self.lines.iter().any(|line| line.has_side_lines),
         }
     }
@@ -223,7 +234,7 @@ impl Judge {
             is_sure: false,
         });
         run.streak = if follows { run.streak + 1 } else { 0 };
-        let is_clear = line.prominence > CLEAR && (follows || line.is_lasting || frame.is_alone);
+        let is_clear = line.is_clear && (follows || line.is_lasting || frame.is_alone);
         run.erratic = if line.has_side_lines && line.amplitude > STRONG * line.forced { run.erratic + 1 } else { 0 };
         run.is_sure |= !line.is_dying && (is_clear || run.streak >= 2) || run.erratic >= ERRATIC_FRAMES;
         (run.span_s[1], run.last) = (run.span_s[1].max(line.span_s[1]), line);

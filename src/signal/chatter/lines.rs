@@ -3,17 +3,19 @@
 //! The teeth switch the cut on and off, so chatter at f also shows at f plus or minus any multiple of the tooth
 //! frequency. Such a family tells it from a pump's or a drive's tone, which stands alone.
 
+use super::Spindle;
 use super::family::{self, Ringing};
 use super::peaks::{Peak, beside_multiple, is_mains};
-use super::{Likeness, Spindle};
 
 /// In floors of the spectrum.
-const PROMINENT: f64 = 9.0;
+pub(super) const PROMINENT: f64 = 9.0;
 /// Of the strongest order, for a line with side lines and for one without.
 const SHARE_IN_A_FAMILY: f64 = 0.1;
 const SHARE_ALONE: f64 = 0.25;
 /// Changes of the cut put lines within this many bins of an order.
 const SKIRT_BINS: f64 = 4.0;
+/// A force's mean is at least this share of all its lines together, and an offset of the zero seldom is.
+const LEAST_LEVEL: f64 = 0.17;
 const MOST_LINES: usize = 3;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -24,17 +26,6 @@ pub(crate) enum Kind {
     PeriodDoubling,
     /// Humps between the teeth's harmonics, in place of lines.
     Rough,
-}
-
-/// Of flutes that take turns at the load.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Suspicion {
-    /// As with much runout.
-    Slight,
-    /// One flute of each two is nearly idle.
-    Large,
-    /// No runout could have made it.
-    Plain,
 }
 
 /// The strongest of a family.
@@ -64,11 +55,11 @@ pub(super) struct Orders<'a> {
 }
 
 impl Orders<'_> {
-    fn tooth_hz(&self) -> f64 {
+    pub(super) fn tooth_hz(&self) -> f64 {
         self.hz * self.spindle.flutes as f64
     }
 
-    fn on_order(&self, order: usize) -> Option<&Peak> {
+    pub(super) fn on_order(&self, order: usize) -> Option<&Peak> {
         let reach_hz = (1.5 * self.step_hz).min(0.2 * self.hz);
         super::peaks::near(self.peaks, order as f64 * self.hz, reach_hz)
     }
@@ -77,12 +68,16 @@ impl Orders<'_> {
         self.on_order(order).map_or(0.0, |peak| peak.amplitude)
     }
 
-    /// The strongest order that passes `is_wanted`, and its amplitude.
-    fn strongest(&self, is_wanted: impl Fn(usize) -> bool) -> (usize, f64) {
-        let orders = self.peaks.iter().map(|peak| (beside_multiple(peak.hz, self.hz), peak.amplitude));
-        let mut orders =
-            orders.filter(|&((apart_hz, order), _)| apart_hz < self.step_hz && order > 0 && is_wanted(order));
-        orders.next().map_or((0, 0.0), |((_, order), amplitude)| (order, amplitude))
+    /// The orders that pass `is_wanted` and their amplitudes, the strongest first.
+    pub(super) fn by_strength(&self, is_wanted: impl Fn(usize) -> bool) -> impl Iterator<Item = (usize, f64)> {
+        self.peaks.iter().filter_map(move |peak| {
+            let (apart_hz, order) = beside_multiple(peak.hz, self.hz);
+            (apart_hz < self.step_hz && order > 0 && is_wanted(order)).then_some((order, peak.amplitude))
+        })
+    }
+
+    pub(super) fn strongest(&self, is_wanted: impl Fn(usize) -> bool) -> (usize, f64) {
+        self.by_strength(is_wanted).next().unwrap_or_default()
     }
 
     /// The strongest harmonic of the teeth.
@@ -102,7 +97,11 @@ impl Orders<'_> {
 
     /// Sound and acceleration have no mean.
     pub(super) fn is_force(&self) -> bool {
-        self.peaks.first().is_none_or(|peak| self.level > 0.2 * peak.amplitude)
+        let all = self.peaks.iter().map(|peak| peak.amplitude.powi(2)).sum::<f64>().sqrt();
+        // The short pulses of a light cut have many lines, of which the lowest are about as strong as any.
+        let top = self.peaks.first().map_or(0.0, |peak| peak.amplitude);
+        let lowest = self.strongest(|order| order <= self.spindle.flutes).1;
+        self.level >= LEAST_LEVEL * all || self.level > 0.2 * top && lowest > 0.3 * top
     }
 
     pub(super) fn is_hum(&self, hz: f64) -> bool {
@@ -111,12 +110,16 @@ impl Orders<'_> {
 
     /// With no filter before the converter, harmonics above half the rate fold back between the orders.
     fn is_alias(&self, peak: &Peak) -> bool {
-        let flutes = self.spindle.flutes;
-        let highest = (0.45 * self.rate_hz / self.tooth_hz()) as usize;
-        let last = (highest.saturating_sub(2).max(1)..=highest).map(|k| self.amplitude(k * flutes)).fold(0.0, f64::max);
-        let lands =
-            |hz: f64| beside_multiple(hz, self.tooth_hz()).0 < 1.5 * self.step_hz + 2.0 * self.wander * self.rate_hz;
-        peak.amplitude < 1.2 * last && (lands(self.rate_hz - peak.hz) || lands(self.rate_hz + peak.hz))
+        let folds = |every: usize| {
+            let spacing_hz = self.hz * every as f64;
+            let highest = (0.45 * self.rate_hz / spacing_hz) as usize;
+            let last =
+                (highest.saturating_sub(2).max(1)..=highest).map(|k| self.amplitude(k * every)).fold(0.0, f64::max);
+            let lands =
+                |hz: f64| beside_multiple(hz, spacing_hz).0 < 1.5 * self.step_hz + 2.0 * self.wander * self.rate_hz;
+            peak.amplitude < 1.2 * last && (lands(self.rate_hz - peak.hz) || lands(self.rate_hz + peak.hz))
+        };
+        folds(self.spindle.flutes) || self.teeth().1 == 0.0 && folds(1)
     }
 
     /// `None` for a peak that belongs to an order, and otherwise whether it is close to one.
@@ -182,94 +185,15 @@ impl Orders<'_> {
         found
     }
 
-    /// With an even number of flutes, period doubling falls on the spindle's orders, as runout does. This gives the
-    /// strongest such order if it is large, and how surely it is period doubling.
-    pub(super) fn alternation(&self) -> Option<(Candidate, usize, Suspicion)> {
-        let flutes = self.spindle.flutes;
-        if flutes % 2 == 1 || self.spindle.likeness == Likeness::Uneven {
-            return None;
-        }
-        let between = |is_wanted: &dyn Fn(usize) -> bool| {
-            self.strongest(|order| is_wanted(order) && !self.is_hum(order as f64 * self.hz))
-        };
-        let (order, amplitude) = between(&|order| order % flutes == flutes / 2);
-        let (teeth, peak) = (self.teeth().1.max(0.1 * self.level), self.on_order(order)?);
-        let second = between(&|other| other % flutes != 0 && other != order).1;
-        // An offset tool swings once in a revolution, which lies beside the teeth's harmonics, not half-way between.
-        let offset = between(&|other| other % (flutes / 2) != 0).1;
-        let is_alone = order > 1 && amplitude > 12.0 * second && amplitude > 0.5 * teeth;
-        let is_large = amplitude > 0.6 * teeth;
-        let is_plain = match self.spindle.likeness {
-            _ if !is_alone && (amplitude < 0.3 * teeth || amplitude < 2.0 * offset) => return None,
-            // A mode that lies on such an order turns slight runout into a line several times the teeth's.
-            Likeness::Alike if is_large && self.is_force() => true,
-            _ if !self.is_force() && flutes == 2 => order > 1 && amplitude > 7.0 * teeth,
-            _ if !self.is_force() => is_large && amplitude > 6.0 * offset && (is_alone || amplitude > 2.0 * teeth),
-            _ if is_alone => true,
-            _ if flutes == 2 => false,
-            _ => is_large && (amplitude > 2.0 * teeth || self.amplitude(flutes / 2) > 0.6 * self.amplitude(flutes)),
-        };
-        let suspicion = if is_plain {
-            Suspicion::Plain
-        } else if is_large {
-            Suspicion::Large
-        } else {
-            Suspicion::Slight
-        };
-        let line =
-            Candidate { hz: peak.hz, amplitude, has_side_lines: true, prominence: peak.prominence, is_close: false };
-        (peak.prominence > PROMINENT).then_some((line, order, suspicion))
-    }
-
-    /// Runout can pull chatter onto a nearby order. This gives such an order, if runout alone could not have made it.
-    pub(super) fn locked(&self) -> Option<(Candidate, usize)> {
-        let flutes = self.spindle.flutes;
-        let is_between = |order: usize| {
-            order > flutes && !(2 * order).is_multiple_of(flutes) && !self.is_hum(order as f64 * self.hz)
-        };
-        let (order, amplitude) = self.strongest(is_between);
-        let (teeth, peak) = (self.teeth().1.max(0.1 * self.level), self.on_order(order)?);
-        // Runout's orders keep below the teeth's harmonics beside them, but where one resonance lifts one of them.
-        let towers = |order: usize| {
-            let beside = [0, 1].map(|next| self.amplitude((order / flutes + next) * flutes));
-            self.amplitude(order) > 2.0 * beside[0].max(beside[1]).max(0.1 * teeth)
-        };
-        let is_plain = match self.is_force() {
-            true => {
-                amplitude > 0.5 * teeth
-                    && towers(order)
-                    && (towers(order + flutes) || towers(order.saturating_sub(flutes)))
-            }
-            // Four or six flutes in a slot cancel out, and leave runout alone to be heard.
-            false => flutes % 2 == 1 && amplitude > 7.0 * teeth,
-        };
-        let line =
-            Candidate { hz: peak.hz, amplitude, has_side_lines: true, prominence: peak.prominence, is_close: false };
-        (is_plain && peak.prominence > PROMINENT && self.spindle.likeness != Likeness::Uneven).then_some((line, order))
-    }
-
     /// Half-way between two of the teeth's harmonics.
     pub(super) fn is_doubling(&self, hz: f64) -> bool {
         beside_multiple(hz + self.tooth_hz() / 2.0, self.tooth_hz()).0 < 0.3 * self.step_hz
     }
 
-    /// The frequency of the vibration behind a line, and whether a side line may as well be it.
+    /// The frequency of the vibration behind a line of a force, and whether a side line may as well be it.
     pub(super) fn vibration_hz(&self, line: &Candidate) -> (f64, bool) {
         let is_free =
             |peak: &&Peak| !self.is_hum(peak.hz) && (self.are_kin(peak.hz, line.hz) || self.closeness(peak).is_some());
-        if let Some(natural_hz) = self.spindle.natural_hz {
-            let motions =
-                self.peaks.iter().filter(is_free).map(|it| (it.hz, it.amplitude * family::motion(it.hz, natural_hz)));
-            return family::greatest(motions).unwrap_or((line.hz, true));
-        }
-        if !self.is_force() {
-            let is_beside = |peak: &&Peak| {
-                let (apart_hz, teeth) = beside_multiple((line.hz - peak.hz).abs(), self.tooth_hz());
-                apart_hz < self.step_hz && teeth <= 2 && peak.hz > 0.6 * line.hz
-            };
-            let motions = self.peaks.iter().filter(is_beside).map(|it| (it.hz, it.amplitude / (it.hz * it.hz)));
-            return family::greatest(motions).unwrap_or((line.hz, false));
-        }
         let harmonics = (1..=40).filter_map(|k| self.on_order(k * self.spindle.flutes)).map(|it| (it.hz, it.amplitude));
         let ringing = Ringing::of(&harmonics.collect::<Vec<_>>());
         let mut free: Vec<(f64, f64)> =

@@ -8,6 +8,8 @@ mod family;
 mod frame;
 mod judge;
 mod lines;
+mod locked;
+mod motion;
 mod peaks;
 mod rough;
 mod speed;
@@ -16,10 +18,12 @@ mod survey;
 pub(crate) use frame::Frame;
 pub(crate) use judge::{Judge, Stretch};
 pub(crate) use lines::Kind;
+pub(crate) use motion::Resonance;
 pub(crate) use speed::Evidence;
 pub(crate) use survey::Survey;
 
 use super::forces::Forces;
+use super::revolution::{Series, power};
 use rayon::prelude::*;
 
 /// A frame lasts about this long, within `FRAME_TURNS`.
@@ -30,6 +34,8 @@ pub(crate) const LEAST_TURNS: f64 = 6.0;
 /// Of each channel. It bounds the memory, and with that the slowest spindle.
 const LONGEST_FRAME: f64 = 4e6;
 const LEAST_SAMPLES_PER_TOOTH: f64 = 2.5;
+/// Of the strongest order's power. The weakest line that counts reads a hundredth, and has at least two thirds of that.
+const UNREPEATED: f64 = 0.01 * 2.0 / 3.0;
 
 /// What is known of the cut beforehand.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -38,8 +44,6 @@ pub(crate) struct Spindle {
     pub(crate) rpm: f64,
     pub(crate) flutes: usize,
     pub(crate) likeness: Likeness,
-    /// The tool's, which tells the vibration among the lines of a force.
-    pub(crate) natural_hz: Option<f64>,
 }
 
 /// How far the flutes of a stable cut would load the tool alike.
@@ -105,6 +109,8 @@ fn frame_length(samples: usize) -> usize {
 #[derive(Debug)]
 pub(crate) struct Detector {
     spindle: Spindle,
+    /// They tell the vibration among the lines of a force.
+    pub(crate) resonances: Vec<Resonance>,
     rate_hz: f64,
     length: usize,
     held: Vec<Vec<f64>>,
@@ -122,7 +128,7 @@ impl Detector {
         }
         let turns = (FRAME_S * spindle.hz()).clamp(FRAME_TURNS[0], FRAME_TURNS[1]);
         let length = frame_length((1.05 * turns * rate_hz / spindle.hz()).min(LONGEST_FRAME) as usize);
-        Some(Self { spindle, rate_hz, length, held: Vec::new(), start_s, seen: 0 })
+        Some(Self { spindle, resonances: Vec::new(), rate_hz, length, held: Vec::new(), start_s, seen: 0 })
     }
 
     /// Takes the next samples of each channel, and gives the frames that they complete.
@@ -157,7 +163,7 @@ impl Detector {
 
     fn frame(&self, start: usize, length: usize) -> Option<Frame> {
         let channels: Vec<&[f64]> = self.held.iter().map(|held| &held[start..start + length]).collect();
-        Frame::of(&channels, self.rate_hz, self.start_s + start as f64 / self.rate_hz, &self.spindle)
+        Frame::of(&channels, self.rate_hz, self.start_s + start as f64 / self.rate_hz, &self.spindle, &self.resonances)
     }
 }
 
@@ -173,11 +179,28 @@ fn stretches(spindle: Spindle, channels: &[&[f64]], rate_hz: f64, start_s: f64) 
     Judge::of(spindle, &frames).stretches()
 }
 
+/// Whether forces keep so close to their `mean` revolution that no frame could hold a line that counts.
+pub(crate) fn repeats(spindle: Spindle, forces: &Forces, window_s: [f64; 2], mean: &Series) -> bool {
+    let ([from, to], period) = (samples_in(forces, window_s), forces.rate_hz / spindle.hz());
+    let turns = (to.saturating_sub(from) as f64 / period).floor();
+    let variance = |axis: &[f64]| {
+        let whole = &axis[from..from + (turns * period) as usize];
+        let level = crate::number::mean(whole);
+        whole.iter().map(|value| (value - level) * (value - level)).sum::<f64>() / whole.len() as f64
+    };
+    let orders = || (1..mean[0].len()).map(|order| power(mean, order));
+    let left = forces.slices().map(variance).iter().sum::<f64>() - orders().sum::<f64>();
+    left.abs() * (turns / FRAME_TURNS[0]).max(1.0) < UNREPEATED * orders().fold(0.0, f64::max)
+}
+
+fn samples_in(forces: &Forces, span_s: [f64; 2]) -> [usize; 2] {
+    span_s.map(|time_s| (((time_s - forces.start_s) * forces.rate_hz).round() as usize).min(forces.len()))
+}
+
 /// The worst chatter within a window of forces. `air_s` is the air beside the cut.
 pub(crate) fn in_window(spindle: Spindle, forces: &Forces, window_s: [f64; 2], air_s: &[[f64; 2]]) -> Option<Stretch> {
     let within = |span_s: [f64; 2]| {
-        let [from, to] =
-            span_s.map(|time_s| (((time_s - forces.start_s) * forces.rate_hz).round() as usize).min(forces.len()));
+        let [from, to] = samples_in(forces, span_s);
         let mut found = stretches(spindle, &forces.slices().map(|axis| &axis[from..to]), forces.rate_hz, span_s[0]);
         found.retain(|it| it.span_s[0] < window_s[1] && it.span_s[1] > window_s[0]);
         Stretch::worst(&found)
@@ -192,7 +215,7 @@ mod tests {
     use super::*;
     use proptest::prelude::*;
 
-    const SPINDLE: Spindle = Spindle { rpm: 6000.0, flutes: 3, likeness: Likeness::Unknown, natural_hz: None };
+    const SPINDLE: Spindle = Spindle { rpm: 6000.0, flutes: 3, likeness: Likeness::Unknown };
 
     proptest! {
         #![proptest_config(crate::process::tests::seeded(12))]
@@ -209,6 +232,20 @@ mod tests {
             };
             prop_assert_eq!(frames(size), frames(length));
             prop_assert!(frames(size).iter().all(|(_, hz)| (hz - 1137.0).abs() < 2.0));
+        }
+    }
+
+    #[test]
+    fn no_line_that_counts_passes_for_a_repeating_force() {
+        let wave = |hz: f64, i: usize| (std::f64::consts::TAU * hz * i as f64 / 8000.0).cos();
+        let mut mean: Series = [0; 3].map(|_| vec![nalgebra::Complex::ZERO; 8]);
+        mean[0][3] = 0.5.into();
+        for (share, is_chatter) in [(0.02, false), (0.105, true)] {
+            let force = |i: usize| wave(300.0, i) + share * (wave(1137.0, i) + 0.1 * wave(837.0, i));
+            let axes = [(0..1250).map(force).collect(), vec![0.0; 1250], vec![0.0; 1250]];
+            let (forces, window_s) = (Forces { axes, rate_hz: 8000.0, ..Forces::default() }, [0.0, 1250.0 / 8000.0]);
+            assert_eq!(in_window(SPINDLE, &forces, window_s, &[]).is_some(), is_chatter);
+            assert_eq!(repeats(SPINDLE, &forces, window_s, &mean), !is_chatter);
         }
     }
 

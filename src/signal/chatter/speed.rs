@@ -39,9 +39,13 @@ fn loudest(peaks: &[Peak], step_hz: f64) -> &Peak {
 fn support(peaks: &[Peak], hz: f64, flutes: usize, step_hz: f64) -> Support {
     let (tooth_hz, loudest) = (hz * flutes as f64, loudest(peaks, step_hz));
     let reach = |line_hz: f64| (0.5 * step_hz + SMEAR * line_hz).min(0.1 * hz);
-    // If the strongest line is chatter, it and its multiples would fit some speed too.
-    let is_loudest =
-        |line_hz: f64| loudest.hz > 1.5 * tooth_hz && beside_multiple(line_hz, loudest.hz).0 < 2.0 * reach(line_hz);
+    // If the strongest line is chatter, it and its multiples would fit some speed too. So would a rival beside it.
+    let is_rival =
+        |peak: &&Peak| peak.amplitude > 0.8 * loudest.amplitude && (peak.hz - loudest.hz).abs() < 0.5 * tooth_hz;
+    let loud = peaks.iter().take(2).filter(is_rival).chain([loudest]);
+    let is_loudest = |line_hz: f64| {
+        loud.clone().any(|it| it.hz > 1.5 * tooth_hz && beside_multiple(line_hz, it.hz).0 < 2.0 * reach(line_hz))
+    };
     let (mut orders, mut sides, mut moment, mut inertia) = (0.0, 0.0, 0.0, 0.0);
     let mut take = |weight: f64, spacing_hz: f64, order: usize| {
         let order = order as f64;
