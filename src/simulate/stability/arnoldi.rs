@@ -32,11 +32,12 @@ pub(super) struct Arnoldi {
 
 impl Arnoldi {
     /// Iterates until the residuals are below `tolerance` of the largest eigenvalue. `None` if the map overflows.
+    /// They may be `slack` times larger for each unit by which that lies off the unit circle.
     pub(super) fn spectrum(
         &mut self,
         start: Vec<f64>,
         least_vectors: usize,
-        tolerance: f64,
+        [tolerance, slack]: [f64; 2],
         advance: impl Fn(&mut [f64]),
     ) -> Option<Spectrum> {
         let (dimension, padded) = (start.len(), start.len().next_multiple_of(LANES));
@@ -75,7 +76,7 @@ impl Arnoldi {
 
             let is_exhausted = count == dimension || length <= 1e-14 * before;
             if count >= next_check || count == MOST_VECTORS || is_exhausted {
-                let mut spectrum = self.ritz_values(tolerance)?;
+                let mut spectrum = self.ritz_values(tolerance, slack)?;
                 spectrum.is_converged |= is_exhausted;
                 if spectrum.is_converged || count == MOST_VECTORS {
                     self.sufficed = count;
@@ -86,10 +87,11 @@ impl Arnoldi {
         }
     }
 
-    fn ritz_values(&self, tolerance: f64) -> Option<Spectrum> {
+    fn ritz_values(&self, tolerance: f64, slack: f64) -> Option<Spectrum> {
         let values = self.projection.eigenvalues_within((1e-3 * tolerance).min(1e-7))?;
         let largest = values.iter().copied().max_by(|a, b| a.norm_sqr().total_cmp(&b.norm_sqr()))?;
         let radius = largest.norm_sqr().sqrt();
+        let tolerance = tolerance * (1.0 + slack * (1.0 - radius).abs().min(0.5));
         let is_converged = values
             .iter()
             .filter(|value| value.im >= 0.0 && value.norm_sqr() >= (RIVALS * radius).powi(2))

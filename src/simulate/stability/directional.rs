@@ -243,19 +243,10 @@ impl AtDepth<'_> {
         blend(&self.below.mean_size, &self.above.mean_size, self.share)
     }
 
-    /// Splits the time in the cut among `elements`, and gives `take` each with the means of A, A·s and A·s² over it,
-    /// with s running from −½ to ½.
-    #[inline(always)]
-    pub(super) fn moments<T>(&self, elements: &mut [T], take: impl Fn(&mut T, &[Matrix; 3])) {
-        let width = self.duty() * self.cells / elements.len() as f64;
-        let (inverse, offset) = (1.0 / width, (self.above.window[0] - self.below.window[0]) as f64);
-        let mut start = [[0.0; 4]; 3];
-        for (count, element) in (1..).zip(elements) {
-            let x = f64::from(count) * width;
-            let end = self.blended(self.below.profile.integrals(x + offset), self.above.profile.integrals(x));
-            take(element, &moments_between(&start, &end, inverse));
-            start = end;
-        }
+    /// Splits the time in the cut into `count` equal stretches.
+    pub(super) fn stretches(&self, count: usize) -> Stretches<'_> {
+        let width = self.duty() * self.cells / count as f64;
+        Stretches { cut: self, width, inverse: width.recip(), done: 0.0, start: [[0.0; 4]; 3] }
     }
 
     #[inline(always)]
@@ -269,6 +260,27 @@ impl AtDepth<'_> {
     fn integrals(&self, x: f64) -> [Matrix; 3] {
         let of = |layer: &Layer| layer.profile.integrals(x - layer.window[0] as f64);
         self.blended(of(self.below), of(self.above))
+    }
+}
+
+pub(super) struct Stretches<'a> {
+    cut: &'a AtDepth<'a>,
+    /// In cells.
+    width: f64,
+    inverse: f64,
+    done: f64,
+    start: [Matrix; 3],
+}
+
+impl Stretches<'_> {
+    /// The means of A, A·s and A·s² over the next, with s running from −½ to ½.
+    #[inline(always)]
+    pub(super) fn next_moments(&mut self) -> [Matrix; 3] {
+        self.done += 1.0;
+        let (AtDepth { below, above, .. }, x) = (self.cut, self.done * self.width);
+        let offset = (above.window[0] - below.window[0]) as f64;
+        let end = self.cut.blended(below.profile.integrals(x + offset), above.profile.integrals(x));
+        moments_between(&std::mem::replace(&mut self.start, end), &end, self.inverse)
     }
 }
 

@@ -22,6 +22,8 @@ const TRUE_PATH_SHARE: f64 = 0.92;
 /// A feed above this share of the chatter's wavelength no longer shifts the lobes but reshapes them. The flank rubs on
 /// waves so short, which works the other way, so there the textbook's limit stands, with a remark.
 const SHORT_WAVE: f64 = 0.04;
+/// With one delay, and modes that ring on through a cut, a coarser mesh gives nearly the same once checked.
+const PLAIN_FINENESS: f64 = 0.7;
 
 impl System<'_> {
     /// Below this a tooth period holds too many cycles of vibration to resolve.
@@ -105,7 +107,10 @@ impl Floquet<'_> {
     fn checked_limit(&self, period: f64, start: f64, path: Path) -> Limit {
         let search = |fineness: f64, solver: Solver| Search::new(self, period, path, fineness, solver).limit(start);
         let solver = self.solver_for(period, start);
-        let limit = search(1.0, solver);
+        let is_plain = path == Path::Circle
+            && self.system.has_one_delay_alone()
+            && self.decays(period, self.system.max_depth)[1] <= SENSITIVE_DECAY;
+        let limit = search(if is_plain { PLAIN_FINENESS } else { 1.0 }, solver);
         if limit.chatter.is_some() && self.leading_decay(period, limit.depth) > MOST_DECAY {
             // A finer mesh does not help here, and two can agree by chance, so two more must agree as well.
             let agrees = |again: Limit| again.is_converged && (again.depth / limit.depth - 1.0).abs() < SLOW_CONVERGED;

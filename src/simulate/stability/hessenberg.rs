@@ -4,7 +4,7 @@
 
 use super::Complex;
 use super::roots::{MOST_ROOTS, pair, roots};
-use pulp::Arch;
+use pulp::{Arch, Simd, WithSimd};
 
 const MOST_SWEEPS: usize = 60;
 
@@ -57,12 +57,7 @@ impl Hessenberg {
 
     /// The eigenvalues, with the larger ones good to `error` of the largest. `None` if they do not settle.
     pub(super) fn eigenvalues_within(&self, error: f64) -> Option<Vec<Complex>> {
-        Arch::new()
-            .dispatch(
-                #[inline(always)]
-                || self.by_polynomial(error),
-            )
-            .or_else(|| self.eigenvalues())
+        Arch::new().dispatch(ByPolynomial(self, error)).or_else(|| self.eigenvalues())
     }
 
     /// As the roots of the characteristic polynomial: quick, but only for a few eigenvalues that lie well apart.
@@ -148,6 +143,17 @@ impl Hessenberg {
             sweep(&mut h, n, first, last, shifts);
         }
         Some(values)
+    }
+}
+
+struct ByPolynomial<'a>(&'a Hessenberg, f64);
+
+impl WithSimd for ByPolynomial<'_> {
+    type Output = Option<Vec<Complex>>;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) -> Self::Output {
+        self.0.by_polynomial(self.1)
     }
 }
 

@@ -78,20 +78,8 @@ impl<const AXES: usize> Period<AXES> {
         let inverse_mass = axes.map(|axis| modes.iter().filter(|m| m.axis == axis).map(Oscillator::inverse_mass).sum());
         let give: [[f64; AXES]; 3] =
             from_fn(|p| inverse_mass.map(|sum: f64| sum * SHORTFALL[p] * element / WEIGHTS[p]));
-        let entries = axes.map(|row| axes.map(|column| 2 * row as usize + column as usize));
         let mut kicks = vec![[[[0.0; AXES]; AXES]; 3]; count];
-        cut.moments(&mut kicks, |kicks, moments| {
-            for (point, kick) in kicks.iter_mut().enumerate() {
-                let mut plain = [[0.0; AXES]; AXES];
-                for (i, j) in (0..AXES * AXES).map(|entry| (entry / AXES, entry % AXES)) {
-                    plain[i][j] = element * share_of(point, moments, entries[i][j]);
-                }
-                for (i, j) in (0..AXES * AXES).map(|entry| (entry / AXES, entry % AXES)) {
-                    kick[i][j] =
-                        plain[i][j] + (0..AXES).map(|k| plain[i][k] * give[point][k] * plain[k][j]).sum::<f64>();
-                }
-            }
-        });
+        Arch::new().dispatch(Lumping { cut, axes, element, give, kicks: &mut kicks });
         let modes = modes.iter().map(|mode| {
             let ring = |seconds: f64| (mode.pole * seconds).exp();
             let inner = ring(OUTER * element);
@@ -103,6 +91,42 @@ impl<const AXES: usize> Period<AXES> {
             }
         });
         Self { axes, modes: modes.collect(), kicks, give, element, duration }
+    }
+}
+
+/// Fills in the kicks of each element.
+struct Lumping<'a, const AXES: usize> {
+    cut: &'a AtDepth<'a>,
+    axes: [Axis; AXES],
+    element: f64,
+    give: [[f64; AXES]; 3],
+    kicks: &'a mut [[[[f64; AXES]; AXES]; 3]],
+}
+
+impl<const AXES: usize> WithSimd for Lumping<'_, AXES> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) {
+        let Self { cut, axes, element, give, kicks } = self;
+        let entries = axes.map(|row| axes.map(|column| 2 * row as usize + column as usize));
+        let mut stretches = cut.stretches(kicks.len());
+        for kicks in kicks {
+            let moments = stretches.next_moments();
+            for (point, kick) in kicks.iter_mut().enumerate() {
+                let mut plain = [[0.0; AXES]; AXES];
+                for i in 0..AXES {
+                    for j in 0..AXES {
+                        plain[i][j] = element * share_of(point, &moments, entries[i][j]);
+                    }
+                }
+                *kick = plain;
+                for entry in 0..AXES * AXES * AXES {
+                    let (i, j, k) = (entry / AXES / AXES, entry / AXES % AXES, entry % AXES);
+                    kick[i][j] += plain[i][k] * give[point][k] * plain[k][j];
+                }
+            }
+        }
     }
 }
 

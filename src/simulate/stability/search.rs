@@ -21,6 +21,9 @@ const CONVERGED: f64 = 0.003;
 /// In sensitive cuts the largest multiplier rises about in proportion to the depth, and not above this power of it.
 const STEEPEST_GROWTH: f64 = 1.5;
 
+/// A sample far from the boundary only steers the search, so its multipliers may be rougher.
+const SLACK: f64 = 200.0;
+
 const MARGINS: usize = 3;
 
 /// How near to instability one depth is.
@@ -39,6 +42,13 @@ impl Sample {
     fn is_stable(&self) -> bool {
         self.growth < 0.0
     }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Wanted {
+    Margins,
+    Radius,
+    Chatter,
 }
 
 /// The multipliers at one depth.
@@ -108,7 +118,7 @@ impl<'s, 'a> Search<'s, 'a> {
             // Growth that errors drive jumps from mesh to mesh, and a jump's slope would excuse any disagreement.
             slope = slope.min(STEEPEST_GROWTH / depth);
         }
-        let Some(Solution { radius, chatter, .. }) = self.solve(depth, true) else {
+        let Some(Solution { radius, chatter, .. }) = self.solve(depth, Wanted::Chatter) else {
             return Limit { is_converged: false, ..Limit::beyond(stable.depth) };
         };
         let shift = -radius.ln() / slope;
@@ -122,27 +132,27 @@ impl<'s, 'a> Search<'s, 'a> {
 
     /// The growth with each tooth at one depth. `None` if it is too large to compute.
     pub(super) fn multiplier(&mut self, depth: f64) -> Option<f64> {
-        self.solve(depth, false).map(|solution| solution.radius)
+        self.solve(depth, Wanted::Radius).map(|solution| solution.radius)
     }
 
     /// `None` if the vibration overflows.
-    fn solve(&mut self, depth: f64, wants_chatter: bool) -> Option<Solution> {
+    fn solve(&mut self, depth: f64, wanted: Wanted) -> Option<Solution> {
         match self.floquet.axes[..] {
-            [axis] => self.solve_along([axis], depth, wants_chatter),
-            _ => self.solve_along(Axis::ALL, depth, wants_chatter),
+            [axis] => self.solve_along([axis], depth, wanted),
+            _ => self.solve_along(Axis::ALL, depth, wanted),
         }
     }
 
-    fn solve_along<const N: usize>(&mut self, axes: [Axis; N], depth: f64, wants_chatter: bool) -> Option<Solution> {
+    fn solve_along<const N: usize>(&mut self, axes: [Axis; N], depth: f64, wanted: Wanted) -> Option<Solution> {
         let cutting = self.floquet.cutting_for(self.solver, self.path);
         let mesh = Mesh { modes: &self.floquet.modes, period: self.period, depth, fineness: self.fineness };
         match cutting {
-            Cutting::Even(directional) => self.solve_map(&mesh.folded(axes, directional), depth, wants_chatter),
-            Cutting::Flutes(flutes) => self.solve_map(&mesh.staggered(axes, flutes, self.path), depth, wants_chatter),
+            Cutting::Even(directional) => self.solve_map(&mesh.folded(axes, directional), depth, wanted),
+            Cutting::Flutes(flutes) => self.solve_map(&mesh.staggered(axes, flutes, self.path), depth, wanted),
         }
     }
 
-    fn solve_map<const N: usize>(&mut self, period: &impl Map<N>, depth: f64, wants_chatter: bool) -> Option<Solution> {
+    fn solve_map<const N: usize>(&mut self, period: &impl Map<N>, depth: f64, wanted: Wanted) -> Option<Solution> {
         let Floquet { system, modes, .. } = self.floquet;
         let per_tooth = |radius: f64| match system.operation.tool.pattern() {
             1 => radius,
@@ -155,21 +165,22 @@ impl<'s, 'a> Search<'s, 'a> {
         let (radius, spectrum) = if self.solver == Solver::Arnoldi {
             // The more the vibration dies out within one cut, the more sensitive the multipliers are.
             let tolerance = (1e-4 * (-decay / 2.0).exp() / self.fineness.powi(2)).max(1e-13);
-            let spectrum = self.arnoldi.spectrum(state, least_vectors, tolerance, advance)?;
+            let slack = if wanted == Wanted::Margins { SLACK } else { 0.0 };
+            let spectrum = self.arnoldi.spectrum(state, least_vectors, [tolerance, slack], advance)?;
             self.is_converged &= spectrum.is_converged;
             (spectrum.largest.norm_sqr().sqrt(), spectrum)
         } else {
             let repetition = Repetition::new(decay, self.fineness, self.solver == Solver::CheckingRepetition);
             let radius = repetition.radius(&mut state, advance)?;
-            if !wants_chatter {
+            if wanted != Wanted::Chatter {
                 return Some(Solution { radius: per_tooth(radius), multipliers: Vec::new(), chatter: None });
             }
             // The vibration that remains is made of the few largest multipliers, so a few vectors tell them apart.
             self.arnoldi = Arnoldi::default();
-            (radius, self.arnoldi.spectrum(state, 2, 0.01, advance)?)
+            (radius, self.arnoldi.spectrum(state, 2, [0.01, 0.0], advance)?)
         };
         let Spectrum { values, largest, .. } = spectrum;
-        let chatter = wants_chatter.then(|| Chatter {
+        let chatter = (wanted == Wanted::Chatter).then(|| Chatter {
             hz: period.strongest_hz(&system.modes, largest, self.arnoldi.eigenvector(largest)),
             is_period_doubling: largest.im == 0.0 && largest.re < 0.0,
         });
@@ -177,7 +188,7 @@ impl<'s, 'a> Search<'s, 'a> {
     }
 
     fn sample(&mut self, depth: f64) -> Sample {
-        let Some(Solution { radius, multipliers, .. }) = self.solve(depth, false) else {
+        let Some(Solution { radius, multipliers, .. }) = self.solve(depth, Wanted::Margins) else {
             return Sample { depth, growth: f64::MAX.ln(), margins: [0.0; MARGINS] };
         };
         let distances_from = |point: f64| {
