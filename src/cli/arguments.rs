@@ -24,6 +24,9 @@ fn file_values<'a>(command: &'a Command, matches: &'a ArgMatches) -> Vec<(Option
 
 /// `words` with each pattern replaced by its files. A flag is repeated for each.
 pub(super) fn expanded(program: &Command, words: Vec<OsString>) -> Vec<OsString> {
+    if !words.iter().any(|word| word.to_string_lossy().contains(['*', '?'])) {
+        return words;
+    }
     let Ok(matches) = program.clone().try_get_matches_from(&words) else { return words };
     let values = file_values(program, &matches);
     let mut all: Vec<OsString> = Vec::new();

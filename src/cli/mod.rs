@@ -50,13 +50,18 @@ enum Attended {
 
 #[derive(Default)]
 struct Listed {
+    /// The command that is to run. The others then need no options, which take long to describe.
+    only: Option<String>,
     commands: Vec<clap::Command>,
     runs: Vec<fn(&ArgMatches, &str) -> Result<()>>,
 }
 
 impl Visitor for Listed {
     fn visit<C: Command>(&mut self, name: &'static str) {
-        let command = C::augment_args(clap::Command::new(name)).args(output::arguments(C::HAS_REPORT));
+        let mut command = clap::Command::new(name);
+        if self.only.as_deref().is_none_or(|only| only == name) {
+            command = C::augment_args(command).args(output::arguments(C::HAS_REPORT));
+        }
         let command = if name == "rig" { check::added_to(command) } else { command };
         self.commands.push(command.display_order(10 * self.commands.len()));
         self.runs.push(|matches, name| {
@@ -80,7 +85,9 @@ fn run(words: Vec<OsString>) -> Result<()> {
     if let Some(folder) = click::folder(&words) {
         return click::open_page(folder);
     }
-    let mut listed = Listed::default();
+    let first = words.get(1).and_then(|word| word.to_str());
+    let only = first.filter(|word| !word.starts_with('-') && !["help", "completions"].contains(word));
+    let mut listed = Listed { only: only.map(str::to_owned), ..Listed::default() };
     commands::visit(&mut listed);
     let names: Vec<String> = listed.commands.iter().map(|command| command.get_name().to_owned()).collect();
     let mut program = Cli::command().subcommands(listed.commands);

@@ -48,7 +48,8 @@ pub(super) fn work(job: Option<&Job>, files: &[Input], options: &Options, contex
         return programs::fit(job, chosen, options).map_err(|error| error.in_file(job.path()));
     }
     let sources = sources::gather(job, files, options.resonance())?;
-    review::reviewed(job, &sources, options, context)
+    // On one of the pool's threads, its many short parallel steps wake none.
+    rayon::scope(|_| review::reviewed(job, &sources, options, context))
         .map_err(|error| job.map_or(error.clone(), |job| error.in_file(job.path())))
 }
 

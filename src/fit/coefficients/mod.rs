@@ -86,8 +86,9 @@ pub(crate) struct Settings<'a> {
 /// The RMS of the tooth-passing line over the mean force, for ordinary coefficients.
 pub(crate) fn tooth_ripple(operation: &Operation) -> f64 {
     let (flutes, even) = (operation.tool.flutes, Operation { runout: Default::default(), ..operation.clone() });
-    // With no edge force and only the first orders, a corner needs no more slices than a side.
-    let grid = basis::plain_resolution(&even, flutes + 1);
+    // With no edge force and only the first orders, a corner needs no more slices than a side, and few angles do.
+    let (points, slices) = basis::plain_resolution(&even, flutes + 1);
+    let grid = (points / (4 * flutes) * flutes, slices);
     let series = Basis::on(grid, &even, Law::Linear, flutes + 1).series(&prior::ordinary(Law::Linear), flutes + 1);
     (power(&series, flutes) / power(&series, 0).max(f64::MIN_POSITIVE)).sqrt()
 }

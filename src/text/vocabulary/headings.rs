@@ -2,10 +2,11 @@
 
 use super::{folded, letters};
 use Term::*;
-use std::collections::HashMap;
-use std::sync::LazyLock;
+use std::sync::OnceLock;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+const MOST_TERMS: usize = 64;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Term {
     Time,
     Counter,
@@ -99,14 +100,11 @@ pub(super) fn spellings() -> impl Iterator<Item = &'static str> {
 
 /// Each word, folded, and whether it may go on.
 fn entries(term: Term) -> &'static [(String, bool)] {
-    static BY_TERM: LazyLock<HashMap<Term, Vec<(String, bool)>>> = LazyLock::new(|| {
-        let mut by_term = HashMap::<Term, Vec<_>>::new();
-        for (term, words) in HEADINGS {
-            by_term.entry(*term).or_default().extend(words.split(' ').map(|word| (letters(word), word.ends_with('*'))));
-        }
-        by_term
-    });
-    BY_TERM.get(&term).map_or(&[], Vec::as_slice)
+    static BY_TERM: [OnceLock<Vec<(String, bool)>>; MOST_TERMS] = [const { OnceLock::new() }; _];
+    BY_TERM[term as usize].get_or_init(|| {
+        let words = HEADINGS.iter().filter(|(own, _)| *own == term).flat_map(|(_, words)| words.split(' '));
+        words.map(|word| (letters(word), word.ends_with('*'))).collect()
+    })
 }
 
 /// Folded. A word also ends where letters meet digits or another script, and within `realPart`.
