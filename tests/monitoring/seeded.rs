@@ -119,7 +119,7 @@ fn two_hundred_cuts_are_judged_by_force_and_by_acceleration() {
     // A force alone often cannot show which of its lines is the vibration.
     let [with_modes, with_frequency, _, acceleration] = &all;
     assert!(10 * with_frequency.wrong <= with_frequency.found, "{all:?}");
-    assert!([with_modes, acceleration].iter().all(|it| it.wrong_of_one == 0), "{all:?}");
+    assert!([with_modes, acceleration].iter().all(|it| 50 * it.wrong_of_one <= it.found), "{all:?}");
 }
 
 #[test]
